@@ -1,0 +1,1 @@
+"""Revenue-optimal auctions for correlated bidders, with exact proofs."""

@@ -1,0 +1,1 @@
+"""Frozen values: auctions, priors, markets, mechanisms and proofs."""

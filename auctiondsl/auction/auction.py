@@ -1,0 +1,202 @@
+"""One auction problem."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
+from functools import cached_property
+from typing import Protocol
+
+import numpy as np
+
+from auctiondsl.auction.feasible import FeasibleSet, Units
+from auctiondsl.auction.markets import Market
+from auctiondsl.auction.numbers import Rationals, count_text, times, total
+from auctiondsl.auction.priors import Joint, Prior
+from auctiondsl.auction.types import Profile, Type, type_text
+from auctiondsl.auction.valuations import ITEM_MARKETS
+from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
+from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+
+#: The words that each setting takes. The first is the default.
+SETTINGS = {
+    "valuation": ("single-item", "single-parameter", *ITEM_MARKETS),
+    "concept": ("truthful-in-expectation", "universal", "deterministic", "bayesian"),
+    "participation": ("ex-post", "interim"),
+    "subsidies": ("forbidden", "allowed"),
+}
+
+
+@dataclass(frozen=True)
+class Quantity:
+    """What a claim may ask for: `optimum` (of a concept, or None), `lookahead` (k), `welfare`."""
+
+    name: str
+    argument: str | int | None = None
+
+
+class Claim(Protocol):
+    @property
+    def text(self) -> str:
+        """The claim as the user wrote it, on one line."""
+
+    @property
+    def place(self) -> Place: ...
+
+    def holds(self, measure: Callable[[Quantity], Fraction]) -> bool:
+        """Evaluate the claim, calling `measure` only for the quantities that it needs."""
+
+
+@dataclass(frozen=True)
+class Auction:
+    """Who bids, for what, under which prior and which rules. The prior holds valid types."""
+
+    bidders: tuple[str, ...]
+    prior: Prior = field(repr=False)
+    title: str = ""
+    items: tuple[str, ...] = ("1",)
+    valuation: str = "single-item"
+    feasible: FeasibleSet | None = None
+    concept: str = "truthful-in-expectation"
+    participation: str = "ex-post"
+    subsidies: str = "forbidden"
+    claims: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
+    #: What the reader wants the user to know, such as how many rows of a table were left out.
+    notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
+    #: The number of auctions behind an empirical prior.
+    observations: int | None = field(default=None, compare=False, repr=False)
+    #: Where each statement stands in the file, by its first word.
+    places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
+    max_profiles: int = field(default=MAX_PROFILES, compare=False, repr=False)
+
+    def __post_init__(self) -> None:
+        for setting, words in SETTINGS.items():
+            if (word := getattr(self, setting)) not in words:
+                hint = did_you_mean(str(word), words) or f"Choose one of {', '.join(words)}."
+                raise self._mistake(setting, f"unknown {setting} {word}", hint)
+        if self.prior.bidders != len(self.bidders):
+            message = f"the prior has {self.prior.bidders} bidders, not {len(self.bidders)}"
+            raise self._mistake("prior", message)
+        if self.valuation == "single-item" and len(self.items) != 1:
+            message = f"a single-item auction cannot have {len(self.items)} items"
+            raise self._mistake("items", message, "Add a line such as: valuation additive")
+        if self.feasible is None:
+            if self.valuation == "single-parameter":
+                message = "a single-parameter auction needs a feasible set"
+                raise self._mistake("valuation", message, "Add a line such as: feasible units(2)")
+        elif self.valuation != "single-parameter":
+            message = f"feasible has no meaning with valuation {self.valuation}"
+            raise self._mistake(
+                "feasible", message, "Remove it, or use valuation single-parameter."
+            )
+        else:
+            try:
+                self.feasible.require_fit(len(self.bidders), len(self.items))
+            except InputError as error:
+                raise self._mistake("feasible", error.message, error.hint) from None
+
+    def _mistake(self, statement: str, message: str, hint: str = "") -> InputError:
+        return InputError(message, hint, self.places.get(statement))
+
+    @cached_property
+    def market(self) -> Market:
+        return market_of(self.valuation, len(self.items), self.feasible)
+
+    @property
+    def deterministic(self) -> bool:
+        """Whether the optimum is sought among deterministic mechanisms."""
+        return self.concept in ("deterministic", "universal")
+
+    @property
+    def bayesian(self) -> bool:
+        return self.concept == "bayesian"
+
+    @property
+    def ex_post(self) -> bool:
+        return self.participation == "ex-post"
+
+    @property
+    def by_prices(self) -> bool:
+        """Whether some optimal mechanism just offers each bidder a random price (Appendix D.2)."""
+        return self.valuation == "single-item" and self.ex_post and not self.bayesian
+
+    @cached_property
+    def joint(self) -> Joint:
+        """The prior as a list of profiles, if it is within the limit."""
+        size = self.prior.size
+        if size > self.max_profiles:
+            raise self.too_large(
+                f"the prior has {count_text(size)} profiles; the limit is {self.max_profiles:,}"
+            )
+        self.require_room(size * len(self.bidders), "bids in the prior's profiles")
+        return self.prior.expand()
+
+    def require_room(self, count: int, what: str, cost: int = 1) -> None:
+        """Refuse to build `count` things that take `cost` array entries each, past the limit."""
+        most = max(self.max_profiles, MAX_PROFILES) * ENTRIES_PER_PROFILE // cost
+        if count > most:
+            raise self.too_large(f"there are {count_text(count)} {what}; the limit is {most:,}")
+
+    def too_large(self, message: str) -> LimitError:
+        hint = "Use fewer bidders or coarser values, or raise the limit with --max-profiles."
+        if self.valuation == "single-item":
+            hint += (
+                "\nThe lookahead auction needs no list of profiles: try"
+                " `auc lookahead FILE -k 2 --samples 1000` or `auc run FILE --lookahead 2`."
+            )
+        return LimitError(message, hint, self.places.get("prior"))
+
+    def under(self, concept: str | None) -> "Auction":
+        """The same auction under another notion of truthfulness."""
+        if concept is None or concept == self.concept:
+            return self
+        places = {name: place for name, place in self.places.items() if name != "concept"}
+        prior = self.__dict__.get("joint", self.prior)
+        return replace(self, concept=concept, places=places, prior=prior)
+
+    def read_bids(self, bids: object) -> Profile:
+        """A profile from Python values. One bidder's type may stand alone."""
+        count = len(self.bidders)
+        if isinstance(bids, Mapping):
+            if set(map(str, bids)) != set(self.bidders):
+                raise InputError(f"bids by name need exactly: {', '.join(self.bidders)}")
+            named = {str(name): bid for name, bid in bids.items()}
+            bids = [named[name] for name in self.bidders]
+        listed = list(bids) if isinstance(bids, Iterable) and not isinstance(bids, str) else [bids]
+        if count == 1 and len(listed) == len(self.items) > 1 and self.valuation in ITEM_MARKETS:
+            listed = [listed]
+        if len(listed) != count:
+            raise InputError(f"{len(listed)} bids for {count} bidders", "Give one for each bidder.")
+        return tuple(map(self.market.read_type, listed))
+
+    def show(self, value: Type | Profile) -> str:
+        return type_text(value, self.items)
+
+    @cached_property
+    def welfare(self) -> Fraction:
+        """The expected total value of the best allocation."""
+        joint, market = self.joint, self.market
+        if self.valuation == "single-item":
+            values = scaled_values(joint)
+            highest = np.max(
+                [v.numerators[joint.index[:, i]] for i, v in enumerate(values)], axis=0
+            )
+            scale = joint.total * values[0].denominator
+            return Fraction(total(times(highest, joint.weights)), scale)
+        lots = market.lots(joint.types)
+        worth = [{t: market.values(t, lots) for t in support} for support in joint.types]
+        expected = Fraction(0)
+        for profile, chance in joint.rows():
+            best = market.best([table[t] for table, t in zip(worth, profile, strict=True)], lots)
+            expected += chance * sum(map(market.value, profile, best))
+        return expected
+
+
+def market_of(valuation: str, items: int, feasible: FeasibleSet | None = None) -> Market:
+    return ITEM_MARKETS[valuation](items) if valuation in ITEM_MARKETS else feasible or Units(1)
+
+
+def scaled_values(joint: Joint) -> list[Rationals]:
+    """Each bidder's support of numbers, all over one denominator."""
+    flat = Rationals.of([value for support in joint.types for value in support])
+    ends = np.cumsum(joint.grid.shape)[:-1]
+    return [Rationals(part, flat.denominator) for part in np.split(flat.numerators, ends)]

@@ -1,0 +1,1 @@
+"""An `Auction` to an exact sparse program, and its solution back."""

@@ -1,0 +1,1 @@
+"""Text and tables to an `Auction`."""

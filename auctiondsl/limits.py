@@ -1,0 +1,18 @@
+"""The stated limits on input. docs/limits.md gives the reasons."""
+
+#: Digits in the numerator or denominator of a number in an `.auc` file, a table or a bid.
+MAX_DIGITS = 4_000
+#: Digits in a number of a certificate, where products and determinants build up.
+MAX_CERTIFICATE_DIGITS = 200_000
+#: Brackets and calls inside one another.
+MAX_NESTING = 100
+#: Profiles in a prior that a command must list. `--max-profiles` raises it.
+MAX_PROFILES = 5_000_000
+#: Array entries (bids, crossings, lies) allowed for each profile of that limit.
+ENTRIES_PER_PROFILE = 12
+MAX_BIDDERS = 1_000_000
+MAX_ITEMS = 1_000
+#: Bundles that an OXS bidder's value is listed for.
+MAX_BUNDLES = 2**16
+#: Partial outcomes that an exact welfare routine may hold at once.
+MAX_STATES = 2**20

@@ -1,0 +1,1 @@
+"""Lotteries, decompositions, lookahead and the simple auctions."""

@@ -1,0 +1,1 @@
+"""The search: backends, exact recovery, row and column generation, branching."""

@@ -1,0 +1,1 @@
+"""Questions asked of many solves: compare, sweep, evaluate."""

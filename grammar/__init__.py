@@ -1,0 +1,1 @@
+"""The Lark grammar of `.auc` files, and editor highlighting."""

@@ -1,0 +1,1 @@
+"""Pyomo abstract models that read like the paper, each usable alone."""
