@@ -4,6 +4,8 @@
 MAX_DIGITS = 4_000
 #: Digits in a number of a certificate, where products and determinants build up.
 MAX_CERTIFICATE_DIGITS = 200_000
+#: Bytes in an `.auc` file or a table.
+MAX_FILE_BYTES = 2**29
 #: Brackets and calls inside one another.
 MAX_NESTING = 100
 #: Profiles in a prior that a command must list. `--max-profiles` raises it.

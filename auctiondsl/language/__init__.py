@@ -1,1 +1,6 @@
-"""Text and tables to an `Auction`."""
+"""Text, tables and Python's own containers to an `Auction`."""
+
+from auctiondsl.language.bids import read_bids
+from auctiondsl.language.loading import evaluate, load, parameters, parse
+
+__all__ = ["evaluate", "load", "parameters", "parse", "read_bids"]

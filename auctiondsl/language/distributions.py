@@ -1,0 +1,145 @@
+"""Distributions as the file writes them, before it is known what their points are meant to be."""
+
+import math
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Index, Rationals, integers, times
+from auctiondsl.errors import Place
+from auctiondsl.language.arithmetic import TOO_LONG, Number, too_many_digits
+
+#: Where a row was written, or one column of it.
+Blame = Callable[[int, int | None], Place | None]
+
+
+class Column(NamedTuple):
+    """A value for each row: `values[codes[row]]`."""
+
+    values: Sequence[Any]
+    codes: Index
+
+    def at(self, row: int) -> Any:
+        return self.values[self.codes[row]]
+
+    def listed(self) -> list[Any]:
+        return [self.values[code] for code in self.codes.tolist()]
+
+
+def encode(values: Iterable[Hashable]) -> Column:
+    seen: dict[Hashable, int] = {}
+    codes = [seen.setdefault(value, len(seen)) for value in values]
+    return Column(list(seen), np.array(codes, dtype=np.int64))
+
+
+def zipped(columns: Sequence[Column], rows: int) -> Column:
+    """The column of tuples."""
+    if not columns:
+        return Column([()], np.zeros(rows, dtype=np.int64))
+    codes = np.zeros(rows, dtype=np.int64)
+    for column in columns:
+        keys = codes * len(column.values) + column.codes
+        _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
+    parts = (Column(column.values, column.codes[first]).listed() for column in columns)
+    return Column(list(zip(*parts, strict=True)), codes)
+
+
+class Block(NamedTuple):
+    """Weighted points of one length, by columns. `bare` points are not sequences: one column."""
+
+    columns: tuple[Column, ...]
+    bare: bool
+    weights: Rationals
+    blame: Blame
+
+    def point(self, row: int) -> Any:
+        parts = tuple(column.at(row) for column in self.columns)
+        return parts[0] if self.bare else parts
+
+
+def blocks_of(points: Sequence[Any], weights: Rationals, blame: Blame) -> list[Block]:
+    """The points grouped by length. Which length is right is not known yet."""
+    widths = encode(len(point) if isinstance(point, tuple) else None for point in points)
+    blocks = []
+    for code, width in enumerate(widths.values):
+        rows = np.flatnonzero(widths.codes == code)
+        alike = [points[row] for row in rows.tolist()]
+        columns = [alike] if width is None else zip(*alike, strict=True)
+        blocks.append(
+            Block(tuple(map(encode, columns)), width is None, weights.take(rows), _of(blame, rows))
+        )
+    return blocks
+
+
+def _of(blame: Blame, rows: Index) -> Blame:
+    return lambda row, column: blame(int(rows[row]), column)
+
+
+def common_denominator(denominators: Iterable[int]) -> int:
+    common = 1
+    for denominator in set(denominators):
+        if (common := math.lcm(common, denominator)) >= TOO_LONG:
+            raise too_many_digits("the common denominator of these weights")
+    return common
+
+
+def over_common_denominator(numbers: Sequence[Number]) -> Rationals:
+    common = common_denominator(number.denominator for number in numbers)
+    return Rationals(integers(n.numerator * (common // n.denominator) for n in numbers), common)
+
+
+def end_to_end(parts: Sequence[Rationals]) -> Rationals:
+    if len(parts) == 1:
+        return parts[0]
+    common = common_denominator(part.denominator for part in parts)
+    scaled = [times(part.numerators, common // part.denominator) for part in parts]
+    return Rationals(np.concatenate(scaled), common)
+
+
+class Distribution:
+    def __init__(self, place: Place | None) -> None:
+        self.place = place
+
+
+class Listed(Distribution):
+    """Points with weights, some positive and none negative.
+
+    `observations` counts the rows of data behind it. `advice` is for points of the wrong length.
+    """
+
+    def __init__(
+        self,
+        blocks: Sequence[Block],
+        place: Place | None,
+        observations: int | None = None,
+        advice: str = "",
+    ) -> None:
+        super().__init__(place)
+        self.blocks = blocks
+        self.observations = observations
+        self.advice = advice
+
+
+class Product(Distribution):
+    """A sequence of independent draws."""
+
+    def __init__(self, factors: Sequence[Distribution], place: Place | None) -> None:
+        super().__init__(place)
+        self.factors = factors
+
+
+class Blend(Distribution):
+    """A mixture. The probabilities are positive and sum to 1."""
+
+    def __init__(self, parts: Sequence[tuple[Distribution, Number]], place: Place | None) -> None:
+        super().__init__(place)
+        self.parts = parts
+
+
+class Shuffled(Distribution):
+    """The points of `base` with their entries in a uniformly random order."""
+
+    def __init__(self, base: Distribution, place: Place | None) -> None:
+        super().__init__(place)
+        self.base = base

@@ -1,0 +1,204 @@
+"""Tokens to a syntax tree, through the Lark grammar."""
+
+import importlib.util
+import re
+from collections.abc import Sequence
+from functools import cache
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+from lark import Lark, Token, Transformer, UnexpectedToken
+
+from auctiondsl.auction.numbers import parse_number
+from auctiondsl.language import syntax
+from auctiondsl.language.arithmetic import simplest
+from auctiondsl.language.source import Source
+from auctiondsl.language.syntax import Constant, Name, Node, Statement
+from auctiondsl.language.syntax_errors import Stumble, explain
+from auctiondsl.language.tokens import Scanner, Word
+
+_SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!="}
+# What can follow a bidder or an item called `not`, but never the operator.
+_AFTER_A_NAME = re.compile(r"[ \t]*([,:=)\]}#\n]|$)")
+
+
+def _nodes(parts: Sequence[Any]) -> tuple[Any, ...]:
+    """The parts without their punctuation."""
+    return tuple(part for part in parts if not isinstance(part, Token))
+
+
+def _start(part: Any) -> int:
+    return int(part.start_pos if isinstance(part, Token) else part.start)
+
+
+def _span(parts: Sequence[Any]) -> tuple[int, int]:
+    last = parts[-1]
+    if isinstance(last, syntax.For | syntax.If):
+        last = last[-1]
+    return _start(parts[0]), last.end_pos if isinstance(last, Token) else last.end
+
+
+def _name(token: Any) -> Name:
+    return Name(token.start_pos, token.end_pos, token.value)
+
+
+class _Builder(Transformer[Token, Any]):
+    """A method for each rule of the grammar. Lark calls them as it parses, so nothing recurses."""
+
+    def file(self, parts: list[Any]) -> list[Statement]:
+        return parts
+
+    def statement(self, parts: list[Any]) -> Statement:
+        return Statement(_name(parts[0]), None, _nodes(parts))
+
+    def labelled(self, parts: list[Any]) -> Statement:
+        return Statement(_name(parts[0]), parts[1], _nodes(parts[2:]))
+
+    def word(self, parts: list[Any]) -> Name:
+        return Name(*_span(parts), "".join(parts))
+
+    def name(self, parts: list[Any]) -> Name:
+        return _name(parts[0])
+
+    def number(self, parts: list[Any]) -> Constant:
+        return Constant(*_span(parts), parts[0].value)
+
+    text = number
+
+    def any_of(self, parts: list[Any]) -> Node:
+        return syntax.Logic(*_span(parts), True, tuple(parts))
+
+    def all_of(self, parts: list[Any]) -> Node:
+        return syntax.Logic(*_span(parts), False, tuple(parts))
+
+    def prefix(self, parts: list[Any]) -> Node:
+        """`-x` is `0 - x`, and `not x` is `0 == x`."""
+        sign, operand = parts
+        operands = Constant(*_span([sign]), 0), operand
+        if sign == "not":
+            truth = syntax.Logic(operand.start, operand.end, True, (operand,))
+            return syntax.Comparison(*_span(parts), ("==",), (operands[0], truth))
+        return syntax.Arithmetic(*_span(parts), (str(sign),), operands)
+
+    def comparison(self, parts: list[Any]) -> Node:
+        operators = tuple(_SPELLINGS.get(sign, str(sign)) for sign in parts[1::2])
+        return syntax.Comparison(*_span(parts), operators, tuple(parts[::2]))
+
+    def range(self, parts: list[Any]) -> Node:
+        step = parts[2] if len(parts) == 3 else Constant(*_span(parts), 1)
+        return syntax.Range(*_span(parts), parts[0], parts[1], step)
+
+    def sum(self, parts: list[Any]) -> Node:
+        return syntax.Arithmetic(*_span(parts), tuple(map(str, parts[1::2])), tuple(parts[::2]))
+
+    product = sum
+
+    def power(self, parts: list[Any]) -> Node:
+        return syntax.Arithmetic(*_span(parts), ("^",), tuple(parts))
+
+    def call(self, parts: list[Any]) -> Node:
+        inside = _nodes(parts[1:])
+        arguments = tuple(part for part in inside if not isinstance(part, syntax.Option))
+        options = tuple(part for part in inside if isinstance(part, syntax.Option))
+        return syntax.Call(*_span(parts), parts[0], arguments, options)
+
+    def option(self, parts: list[Any]) -> syntax.Option:
+        return syntax.Option(*parts)
+
+    def braces(self, parts: list[Any]) -> Node:
+        kind = parts[0] if isinstance(parts[0], Name) else Name(*_span(parts[:1]), "")
+        rows = (p.value if isinstance(p, Token) else p for p in parts[1:])
+        return syntax.Braces(*_span(parts), kind, tuple(r for r in rows if r not in ("{", "}")))
+
+    def row(self, parts: list[Any]) -> syntax.Row:
+        return syntax.Row(parts[0], parts[1], tuple(parts[2:]))
+
+    def group(self, parts: list[Any]) -> Any:
+        start, end = _span(parts)
+        return parts[1]._replace(start=start, end=end)
+
+    def listing(self, parts: list[Any]) -> Node:
+        return syntax.Listing(*_span(parts), _nodes(parts))
+
+    bare_listing = targets = listing
+
+    def comprehension(self, parts: list[Any]) -> Node:
+        element, *clauses = _nodes(parts)
+        return syntax.Comprehension(*_span(parts), element, tuple(clauses))
+
+    bare_comprehension = comprehension
+
+    def loop(self, parts: list[Any]) -> syntax.For:
+        return syntax.For(*parts)
+
+    def condition(self, parts: list[Any]) -> syntax.If:
+        return syntax.If(*parts)
+
+
+def build_parser(**options: Any) -> Lark:
+    grammar = files("auctiondsl.grammar").joinpath("auction.lark").read_text(encoding="utf-8")
+    return Lark(
+        grammar,
+        parser="lalr",
+        lexer="basic",
+        start=["file", "formula"],
+        maybe_placeholders=False,
+        transformer=_Builder(),
+        **options,
+    )
+
+
+@cache
+def _machinery() -> tuple[Lark, Scanner]:
+    # The tables are kept beside this module's bytecode: whoever can write there can run code anyway.
+    bytecode = Path(importlib.util.cache_from_source(__file__))
+    parser = build_parser(cache=str(bytecode.with_suffix(".lalr")))
+    return parser, Scanner(parser.terminals)
+
+
+def _value(source: Source, word: Word) -> object:
+    if word.kind == "NUMBER":
+        if len(word.text) < 20 and word.text.isdigit():
+            return int(word.text)
+        with source.blaming(word):
+            return simplest(parse_number(word.text.replace("_", "")))
+    if word.kind == "STRING":
+        return re.sub(r'\\(["\\])', r"\1", source.written(word)[1:-1])
+    return word.rows or word.text
+
+
+def _parse(source: Source, start: str) -> Any:
+    lark, scanner = _machinery()
+    parser = lark.parse_interactive(start=start)
+    opened: list[Word] = []
+    words = scanner.scan(source, opened, lines=start == "file")
+    word = previous = Word("_NEWLINE", "\n", 0, 0)
+    try:
+        for word in words:
+            kind = scanner.keywords.get(word.text)
+            if kind not in parser.choices() or (
+                kind == "NOT" and _AFTER_A_NAME.match(source.text, word.end)
+            ):
+                kind = word.kind
+            token = Token(kind, word.text, word.start, end_pos=word.end)
+            token.value = _value(source, word)
+            parser.feed_token(token)
+            previous = word
+        word = Word("$END", "", previous.end, previous.end)
+        return parser.feed_eof()
+    except UnexpectedToken:
+        accepted = parser.accepts()
+        keywords = [text for text, kind in scanner.keywords.items() if kind in accepted]
+        stumble = Stumble(word, previous, frozenset(accepted), keywords, tuple(opened))
+        raise explain(source, stumble, words) from None
+
+
+def parse_file(source: Source) -> list[Statement]:
+    statements: list[Statement] = _parse(source, "file")
+    return statements
+
+
+def parse_formula(source: Source) -> Node:
+    node: Node = _parse(source, "formula")
+    return node

@@ -1,0 +1,45 @@
+"""Python's values to the language's, and back."""
+
+from collections.abc import Iterable, Mapping, Set
+from fractions import Fraction
+
+import numpy as np
+
+from auctiondsl.auction.feasible import FeasibleSet
+from auctiondsl.auction.numbers import exact
+from auctiondsl.auction.types import Oxs, Xor
+from auctiondsl.errors import InputError, LimitError
+from auctiondsl.language.arithmetic import checked
+from auctiondsl.language.scope import Budget
+from auctiondsl.language.values import Value, described, is_number
+from auctiondsl.limits import MAX_NESTING
+
+
+def from_python(value: object, budget: Budget, depth: int = 0) -> Value:
+    """A number (a float as it prints), a type, a feasible set, or nested sequences of them."""
+    if isinstance(value, np.ndarray) and not value.ndim:
+        value = value[()]
+    if isinstance(value, Oxs | Xor | FeasibleSet):
+        return value
+    if isinstance(value, bool | np.bool_):
+        return int(value)
+    if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping | Set):
+        return checked(value if type(value) is int else exact(value))
+    if depth == MAX_NESTING:
+        raise LimitError(f"a sequence is nested more than {MAX_NESTING} deep, which is the limit")
+    parts = []
+    for part in value:
+        parts.append(from_python(part, budget, depth + 1))
+        budget.require_length(len(parts), "a sequence has at least", "elements")
+    budget.spend(len(parts))
+    return tuple(parts)
+
+
+def to_python(value: Value, budget: Budget) -> Value:
+    """Numbers as `Fraction`s, in nested tuples."""
+    if is_number(value):
+        return Fraction(value)
+    if not isinstance(value, tuple):
+        raise InputError(f"expected a number or a sequence, not {described(value)}")
+    budget.spend(len(value))
+    return tuple(to_python(part, budget) for part in value)

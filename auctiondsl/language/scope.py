@@ -1,0 +1,68 @@
+"""What an expression can refer to, and how much work it may do."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from auctiondsl.auction.numbers import count_text
+from auctiondsl.errors import LimitError
+from auctiondsl.language.values import Value
+from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+
+RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-profiles."
+
+
+class Budget:
+    """Bounds the work of reading one file. A step is a round of a loop or an entry of a sequence."""
+
+    def __init__(self, max_profiles: int = MAX_PROFILES) -> None:
+        self.max_profiles = max_profiles
+        self.longest = max(max_profiles, MAX_PROFILES)
+        self.steps = self.longest * ENTRIES_PER_PROFILE
+        self.spent = 0
+        #: How often the loops around the current expression will evaluate it.
+        self.repeats = 1
+
+    def spend(self, steps: int) -> None:
+        """Charge for work before it is done. Work that its loops would multiply is refused now."""
+        self.spent += steps
+        if (needed := max(self.spent, steps * self.repeats)) > self.steps:
+            message = f"this takes {count_text(needed)} steps or more; the limit is {self.steps:,}"
+            raise LimitError(message, RAISE_THE_LIMIT)
+
+    def require_length(self, count: int, what: str, unit: str, most: int | None = None) -> None:
+        most = self.longest if most is None else most
+        if count > most:
+            message = f"{what} {count_text(count)} {unit}; the limit is {most:,}"
+            raise LimitError(message, RAISE_THE_LIMIT)
+
+
+class Definition(NamedTuple):
+    """Where a `param` or `let` ends, which is where its name starts to mean something."""
+
+    end: int
+    line: int
+
+
+@dataclass
+class Scope:
+    #: What evaluates each call, by name, and each kind of `{ }`, as `weights {`.
+    forms: Mapping[str, Callable[[Any, Any], Value]]
+    budget: Budget = field(default_factory=Budget)
+    definitions: dict[str, Definition] = field(default_factory=dict)
+    values: dict[str, Value] = field(default_factory=dict)
+    bidders: tuple[str, ...] = ()
+    items: tuple[str, ...] = ("1",)
+    valuation: str = "single-item"
+    #: What the paths of tables are relative to.
+    folder: Path = Path()
+    notes: list[str] = field(default_factory=list)
+
+
+def numbered(count: int) -> tuple[str, ...]:
+    return tuple(map(str, range(1, count + 1)))
+
+
+def are_named(names: tuple[str, ...]) -> bool:
+    return any(name != str(k) for k, name in enumerate(names, 1))

@@ -1,0 +1,231 @@
+"""A file's statements to an `Auction`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from auctiondsl.auction.auction import SETTINGS, Auction
+from auctiondsl.auction.feasible import FEASIBLE_SETS, FeasibleSet
+from auctiondsl.auction.priors import Independent, Joint
+from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean, printable
+from auctiondsl.language.claims import WrittenClaim, read_claim
+from auctiondsl.language.evaluator import Evaluator
+from auctiondsl.language.parser import parse_file, parse_formula
+from auctiondsl.language.python_values import from_python
+from auctiondsl.language.scope import Budget, Definition, Scope, numbered
+from auctiondsl.language.seating import Seating, observations_in
+from auctiondsl.language.source import Source
+from auctiondsl.language.supports import read_supports
+from auctiondsl.language.syntax import Constant, Name, Node, Statement, free_names
+from auctiondsl.language.syntax_errors import EXAMPLES
+from auctiondsl.language.values import Value, listing
+from auctiondsl.language.vocabulary import FORMS
+from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS
+
+_REPEATABLE = ("param", "let", "support", "claim")
+_MOST = {"bidders": MAX_BIDDERS, "items": MAX_ITEMS}
+
+
+def defined_name(statement: Statement) -> str:
+    """The name that a `param` or `let` defines, and an empty string for other statements."""
+    label = statement.label
+    defines = statement.keyword.text in ("param", "let") and isinstance(label, Name)
+    return label.text if defines and isinstance(label, Name) else ""
+
+
+def parameter_names(statements: list[Statement]) -> tuple[str, ...]:
+    return tuple(defined_name(s) for s in statements if s.keyword.text == "param")
+
+
+def unchecked_auction(**rules: Any) -> Auction:
+    """An auction with a stand-in for its prior: it checks the rules, and gives their market."""
+    factor = Joint.from_rows([((0,), 1)])
+    return Auction(prior=Independent((factor,) * len(rules["bidders"])), **rules)
+
+
+class Reader:
+    def __init__(
+        self, source: Source, overrides: Mapping[str, object], folder: Path, max_profiles: int
+    ) -> None:
+        self._source = source
+        self._overrides = {Source(str(name), "").text: value for name, value in overrides.items()}
+        self._statements = parse_file(source)
+        self._scope = Scope(FORMS, Budget(max_profiles), folder=folder)
+        self._first: dict[str, Statement] = {}
+        #: The value of each statement that cannot repeat.
+        self._said: dict[str, Value] = {}
+        self._claims: list[WrittenClaim] = []
+
+    def read(self, title: str, notes: tuple[str, ...] = ()) -> Auction:
+        self._survey()
+        self._require_known_overrides()
+        for statement in self._in_working_order():
+            with self._source.blaming(statement):
+                self._run(statement)
+        for keyword in ("bidders", "prior"):
+            if keyword not in self._first:
+                raise self._missing(keyword)
+        with self._source.blaming(self._first["prior"]):
+            return self._assemble(title, notes)
+
+    def _survey(self) -> None:
+        """Note where everything is said, and refuse what is said twice."""
+        source, definitions = self._source, self._scope.definitions
+        for statement in self._statements:
+            keyword = statement.keyword.text
+            first = self._first.setdefault(keyword, statement)
+            if first is not statement and keyword not in _REPEATABLE:
+                hint = f"The first is on line {source.place(first).line}. Keep one of them."
+                raise source.error(statement.keyword, f"a second {keyword} statement", hint)
+            if (name := defined_name(statement)) and statement.label:
+                if name in definitions:
+                    message = f"{name} is already defined, on line {definitions[name].line}"
+                    raise source.error(statement.label, message, "Choose another name.")
+                definitions[name] = Definition(statement.end, source.place(statement).line)
+
+    def _require_known_overrides(self) -> None:
+        parameters = parameter_names(self._statements)
+        for name in self._overrides:
+            if name in parameters:
+                continue
+            hint = f"Its params are {', '.join(parameters)}." if parameters else "It has no params."
+            if name in self._scope.definitions:
+                line = self._scope.definitions[name].line
+                hint = f"To set {name}, change let to param on line {line}. {hint}"
+            hint = f"{did_you_mean(name, parameters)} {hint}".strip()
+            raise InputError(f"{self._source.name} has no param {listing([name])}", hint)
+
+    def _in_working_order(self) -> list[Statement]:
+        """The settings, bidders and items first, with what they need: tables and bundles use them."""
+        needed: set[str] = set()
+        early, late = [], []
+        for statement in reversed(self._statements):
+            keyword = statement.keyword.text
+            if keyword in _MOST or defined_name(statement) in needed:
+                with self._source.blaming(statement):
+                    needed.update(self._mentioned(statement))
+                early.append(statement)
+            else:
+                (early if keyword in SETTINGS else late).append(statement)
+        return [*reversed(early), *reversed(late)]
+
+    def _mentioned(self, statement: Statement) -> list[str]:
+        nodes = statement.values
+        if formula := self._formula(statement):
+            nodes = (parse_formula(formula),)
+        return [name.text for node in nodes for name in free_names(node)]
+
+    def _formula(self, statement: Statement) -> Source | None:
+        name = defined_name(statement)
+        text = self._overrides.get(name)
+        return Source(text, f"--set {name}") if isinstance(text, str) else None
+
+    def _run(self, statement: Statement) -> None:
+        keyword, node = statement.keyword.text, statement.values[0]
+        evaluator = Evaluator(self._source, self._scope, statement.start)
+        if name := defined_name(statement):
+            self._scope.values[name] = self._definition(evaluator, statement)
+        elif keyword in SETTINGS:
+            self._said[keyword] = self._setting(keyword, node)
+            self._scope.valuation = self._said.get("valuation", self._scope.valuation)
+        elif keyword in _MOST:
+            self._said[keyword] = self._names(evaluator, statement)
+            setattr(self._scope, keyword, self._said[keyword])
+        elif keyword == "title":
+            self._said[keyword] = printable(evaluator.text(node).replace("\t", " "))
+        elif keyword == "feasible":
+            self._said[keyword] = self._feasible(evaluator, node)
+        elif keyword == "prior":
+            self._said[keyword] = evaluator.distribution(node)
+        elif keyword == "claim":
+            self._claims.append(read_claim(evaluator, node))
+
+    def _definition(self, evaluator: Evaluator, statement: Statement) -> Value:
+        name = defined_name(statement)
+        if name not in self._overrides:
+            return evaluator.value(statement.values[0])
+        if formula := self._formula(statement):
+            node = parse_formula(formula)
+            with formula.blaming(node):
+                return Evaluator(formula, self._scope, statement.start).value(node)
+        try:
+            return from_python(self._overrides[name], self._scope.budget)
+        except AuctionError as error:
+            raise type(error)(f"cannot set {name}: {error.message}", error.hint) from None
+
+    def _setting(self, keyword: str, node: Node) -> str:
+        assert isinstance(node, Name)
+        words = SETTINGS[keyword]
+        if node.text not in words:
+            hint = f"{did_you_mean(node.text.lower(), words)} The choices are {listing(words)}."
+            raise self._source.error(node, f"unknown {keyword} {node.text}", hint.strip())
+        return node.text
+
+    def _names(self, evaluator: Evaluator, statement: Statement) -> tuple[str, ...]:
+        keyword, nodes = statement.keyword.text, statement.values
+        most = _MOST[keyword]
+        if len(nodes) == 1 and self._is_count(nodes[0]):
+            return numbered(evaluator.count(nodes[0], f"the number of {keyword}", most))
+        if len(nodes) > most:
+            raise LimitError(f"there are {len(nodes):,} {keyword}; the limit is {most:,}")
+        names: dict[str, None] = {}
+        for node in nodes:
+            name = _spelling(node)
+            if not name or not name.isprintable():
+                hint = (
+                    f'Give a count, or names. Put an unusual name in quotes: {keyword} "A-1", "A-2"'
+                )
+                raise self._source.error(node, "expected a name", hint)
+            if name in names:
+                hint = f"Give each of the {keyword} a different name."
+                raise self._source.error(node, f"{name} is listed twice", hint)
+            names[name] = None
+        return tuple(names)
+
+    def _is_count(self, node: Node) -> bool:
+        if isinstance(node, Name):
+            # A name defined further down counts too, to be refused rather than taken for a bidder.
+            return node.text in self._scope.definitions
+        return not _spelling(node)
+
+    def _feasible(self, evaluator: Evaluator, node: Node) -> FeasibleSet:
+        if not isinstance(value := evaluator.value(node), FeasibleSet):
+            hint = f"Use one of {listing(f'{name}(...)' for name in FEASIBLE_SETS)}."
+            raise evaluator.mismatch(node, "a feasible set", value, hint)
+        return value
+
+    def _missing(self, keyword: str) -> InputError:
+        hint = f"Add a line such as: {EXAMPLES[keyword]}"
+        if not self._statements:
+            return InputError("the file is empty", hint, Place(self._source.name, 1))
+        line = self._source.place(self._statements[-1]).line if keyword == "prior" else 1
+        return InputError(f"there is no {keyword} statement", hint, Place(self._source.name, line))
+
+    def _assemble(self, title: str, notes: tuple[str, ...]) -> Auction:
+        scope = self._scope
+        distribution = self._said.pop("prior")
+        auction = unchecked_auction(
+            **{"title": title, **self._said},
+            places={keyword: self._source.place(s.keyword) for keyword, s in self._first.items()},
+            claims=tuple(self._claims),
+            observations=observations_in(distribution),
+            max_profiles=scope.budget.max_profiles,
+        )
+        statements = [s for s in self._statements if s.keyword.text == "support"]
+        supports = read_supports(self._source, scope, auction.market, statements)
+        prior = Seating(scope, auction.market, supports).prior(distribution)
+        ordered = {types: tuple(sorted(types)) for types in {s.types for s in supports.values()}}
+        return replace(
+            auction,
+            prior=prior,
+            notes=tuple(dict.fromkeys([*notes, *scope.notes])),
+            declared_supports={seat: ordered[s.types] for seat, s in sorted(supports.items())},
+        )
+
+
+def _spelling(node: Node) -> str:
+    """The name that the node spells, bare or in quotes, or an empty string."""
+    if isinstance(node, Constant) and isinstance(node.value, str):
+        return node.value.strip()
+    return node.text if isinstance(node, Name) else ""

@@ -1,0 +1,63 @@
+"""`support` statements."""
+
+from collections.abc import Iterator, Sequence
+
+from auctiondsl.auction.markets import Market
+from auctiondsl.auction.types import Type
+from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.language.evaluator import Evaluator
+from auctiondsl.language.scope import Scope
+from auctiondsl.language.seating import Support, read_type
+from auctiondsl.language.source import Source, located
+from auctiondsl.language.syntax import Name, Node, Range, Statement
+from auctiondsl.language.values import is_number, listing, shown
+
+
+def read_supports(
+    source: Source, scope: Scope, market: Market, statements: Sequence[Statement]
+) -> dict[int, Support]:
+    """The declared support of each bidder who has one. Her own replaces the common one."""
+    seats = {name: seat for seat, name in enumerate(scope.bidders)} if statements else {}
+    types: dict[int | None, set[Type]] = {}
+    lines: dict[int | None, int] = {}
+    for statement in statements:
+        evaluator = Evaluator(source, scope, statement.start)
+        with source.blaming(statement):
+            seat = _seat(evaluator, statement.label, seats) if statement.label else None
+            listed = [t for node in statement.values for t in _types(evaluator, market, node)]
+            if not listed:
+                raise InputError("this support is empty", "A range counts up, as in 1..10.")
+        types.setdefault(seat, set()).update(listed)
+        lines.setdefault(seat, source.place(statement).line)
+    own = {seat: Support(frozenset(listed), lines[seat]) for seat, listed in types.items()}
+    supports = dict.fromkeys(seats.values(), own[None]) if None in own else {}
+    return supports | {seat: support for seat, support in own.items() if seat is not None}
+
+
+def _seat(evaluator: Evaluator, label: Node, seats: dict[str, int]) -> int:
+    if isinstance(label, Name) and (label.text in seats or not evaluator.defines(label.text)):
+        name = label.text
+    else:
+        value = evaluator.value(label)
+        name = value if isinstance(value, str) else shown(value)
+    if name not in seats:
+        hint = f"{did_you_mean(name, seats)} The bidders are {listing(seats)}."
+        raise evaluator.source.error(label, f"unknown bidder {listing([name])}", hint.strip())
+    return seats[name]
+
+
+def _types(evaluator: Evaluator, market: Market, node: Node) -> Iterator[Type]:
+    """The node's type, or the types in it if it is a sequence that is not itself one."""
+    value, scope = evaluator.point(node), evaluator.scope
+    by_item = scope.valuation in ("additive", "unit-demand") and len(scope.items) > 1
+    if not isinstance(value, tuple):
+        listed = [(value, node)]
+    elif by_item and value and all(map(is_number, value)) and not isinstance(node, Range):
+        listed = [(value, node)]
+    else:
+        listed = evaluator.elements(value, node)
+    for element, where in listed:
+        try:
+            yield read_type(market, element)
+        except InputError as error:
+            raise located(error, evaluator.place(where)) from None

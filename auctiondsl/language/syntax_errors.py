@@ -1,0 +1,138 @@
+"""What to say when the parser meets a token that it did not expect."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from auctiondsl.auction.auction import SETTINGS
+from auctiondsl.errors import AuctionError, did_you_mean, printable
+from auctiondsl.language.source import Source, Span
+from auctiondsl.language.tokens import CLOSERS, UnclosedBracket, Word
+
+#: A correct use of each statement.
+EXAMPLES = {
+    "title": 'title "Two collectors"',
+    "param": "param n = 3",
+    "let": "let low = 1/2",
+    "bidders": "bidders alice, bob",
+    "items": "items flat, house",
+    "feasible": "feasible units(2)",
+    "support": "support 1..10",
+    "prior": "prior iid(uniform(1..10), 2)",
+    "claim": "claim optimum == 3/2",
+    **{setting: f"{setting} {words[-1]}" for setting, words in SETTINGS.items()},
+}
+_OPERANDS = ("NAME", "NUMBER", "STRING", "LPAR", "LSQB", "LBRACE", "LITERAL_ROWS")
+
+
+class Stumble(NamedTuple):
+    """The unexpected word, the one before it, and what the parser would have taken."""
+
+    word: Word
+    previous: Word
+    accepted: frozenset[str]
+    keywords: list[str]
+    opened: tuple[Word, ...]
+
+    @property
+    def inside(self) -> str:
+        """The bracket that is open before the word, if any."""
+        earlier = [bracket.text for bracket in self.opened if bracket.start < self.word.start]
+        return earlier[-1] if earlier else ""
+
+    @property
+    def found(self) -> str:
+        if self.word.kind in ("_NEWLINE", "$END"):
+            return "the end of the line"
+        return "a comma" if self.word.text == "," else printable(self.word.text[:40])
+
+
+def explain(source: Source, stumble: Stumble, rest: Iterator[Word]) -> AuctionError:
+    """The error for a stumble. `rest` holds the tokens that the parser has not seen."""
+    if unclosed := _unclosed_before(source, stumble, rest):
+        return unclosed
+    word = stumble.word
+    if "PRIOR" in stumble.accepted:
+        return source.error(word, *_not_a_statement(source, stumble))
+    message, hint = _habit(stumble) or _expectation(stumble)
+    line = source.place(word).text.split()
+    if not hint and line and line[0] in EXAMPLES and not stumble.inside:
+        hint = f"For example: {EXAMPLES[line[0]]}"
+    ended = word.kind == "_NEWLINE"
+    return source.error(Span(stumble.previous.end, word.end) if ended else word, message, hint)
+
+
+def _unclosed_before(source: Source, stumble: Stumble, rest: Iterator[Word]) -> AuctionError | None:
+    try:
+        for _ in rest:
+            pass
+    except UnclosedBracket as error:
+        earlier = (bracket for bracket in stumble.opened if bracket != stumble.word)
+        if error.place in map(source.place, earlier):
+            return error
+    except AuctionError:
+        pass  # A later mistake waits its turn.
+    return None
+
+
+def _not_a_statement(source: Source, stumble: Stumble) -> tuple[str, str]:
+    word = stumble.word
+    listing = f"A line starts with one of: {', '.join(EXAMPLES)}."
+    if word.kind == "LBRACE":
+        return "a line cannot start with {", "Move it to the end of the line before."
+    if word.kind != "NAME":
+        hint = "To go on from the line before, put the expression in ( ). " + listing
+        return f"a line cannot start with {stumble.found}", hint
+    hint = did_you_mean(word.text.lower(), EXAMPLES)
+    if source.text[word.end : word.end + 80].lstrip(" \t").startswith("=") and not hint:
+        hint = f"To define a name, write: let {stumble.found} = ..."
+    return f"unknown statement {stumble.found}", hint or listing
+
+
+def _habit(stumble: Stumble) -> tuple[str, str] | None:
+    """Slips that come from other languages, or from mathematics."""
+    word, previous = stumble.word, stumble.previous
+    unexpected = f"unexpected {stumble.found}"
+    if word.text == "=" and "COMPARE" in stumble.accepted and "COLON" not in stumble.accepted:
+        return unexpected, "Write == to compare."
+    if word.text == "else":
+        return (
+            "there is no if ... else",
+            "A comparison is 0 or 1: write a * (x > 0) + b * (x <= 0).",
+        )
+    if word.text == "in" and "COMPARE" in stumble.accepted:
+        return "in belongs after for", "To test a value, write x == 1 or x == 2, or 1 <= x <= 5."
+    if previous.text in ("for", "if") and "COLON" in stumble.accepted:
+        hint = "A line break ends a row: keep its for and if on the same line."
+        return f"a row cannot start with {previous.text}", hint
+    if word.start == previous.end and "COMPARE" in stumble.accepted:
+        if previous.kind == "NUMBER" and word.kind in ("NAME", "LPAR"):
+            return f"expected an operator before {stumble.found}", "Write a product with *."
+        if word.kind == "LSQB":
+            return "a sequence cannot be indexed", "Take it apart with: for (a, b) in ..."
+    if previous.text == "%":
+        return "% is the remainder, and needs a number after it", "For 50%, write 0.5 or 50/100."
+    return None
+
+
+def _expectation(stumble: Stumble) -> tuple[str, str]:
+    accepted, inside, found = stumble.accepted, stumble.inside, stumble.found
+    suggestion = did_you_mean(stumble.word.text.lower(), stumble.keywords)
+    if "NUMBER" in accepted:
+        return f"expected a value, but found {found}", ""
+    if "NAME" in accepted:
+        return f"expected a name, but found {found}", ""
+    if "IN" in accepted:
+        return f"expected in, but found {found}", "A loop reads: for v in 1..10"
+    if "COLON" in accepted and "_NEWLINE" not in accepted:
+        hint = "A row is a point, a colon and a number, as in (1, 2): 1/4"
+        return f"expected : after the point, but found {found}", hint
+    if accepted == {"EQUAL"}:
+        return f"expected = after the name, but found {found}", ""
+    if stumble.word.text == "," and not inside and "COMPARE" in accepted:
+        return "this statement takes one value", "Put a sequence in brackets; write 1000 or 1.5."
+    if inside == "{":
+        hint = suggestion or "Rows are separated by commas or line breaks."
+        return f"expected the end of the row, but found {found}", hint
+    if "COMMA" in accepted and stumble.word.kind in _OPERANDS:
+        return f"expected a comma before {found}", suggestion
+    return f"expected {CLOSERS.get(inside, 'the end of the line')}, but found {found}", suggestion
