@@ -1,5 +1,7 @@
 """The bids at which to run a mechanism."""
 
+import numpy as np
+
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.types import Profile
 from auctiondsl.auction.valuations import ITEM_MARKETS
@@ -22,6 +24,8 @@ def read_bids(text: str, auction: Auction) -> list[Profile]:
         items=auction.items,
         valuation=auction.valuation,
     )
+    if text.strip().startswith("@"):
+        return _tabled(text.strip()[1:], scope, auction)
     return [_written(Source(text, "--bids"), scope, auction)]
 
 
@@ -44,3 +48,27 @@ def _written(source: Source, scope: Scope, auction: Auction) -> Profile:
         except InputError as error:
             raise located(error, source.place(where)) from None
     return tuple(profile)
+
+
+def _tabled(path: str, scope: Scope, auction: Auction) -> list[Profile]:
+    from auctiondsl.language import table_profiles
+    from auctiondsl.language.table_files import Format
+    from auctiondsl.language.table_rows import read_table
+
+    table = read_table(path, scope, Format(), table_profiles.expected_names(scope))
+    weights = table_profiles.weight_column(table, scope)
+    seats = table_profiles.match_columns(table, scope, [weights] if weights else [])
+    if len(seats) != len(auction.bidders):
+        message = f"{table.file.name} has one column of bids for {len(auction.bidders):,} bidders"
+        raise InputError(message, "Write a profile on each row, with a column for each bidder.")
+    columns = []
+    for cells in seats:
+        values, codes = table_profiles.seat_types(cells, np.arange(len(table.lines)))
+        types = []
+        for code, value in enumerate(values):
+            try:
+                types.append(read_type(auction.market, value))
+            except InputError as error:
+                raise located(error, table.place(int(np.argmax(codes == code)), cells[0])) from None
+        columns.append([types[code] for code in codes.tolist()])
+    return list(zip(*columns, strict=True))

@@ -1,9 +1,281 @@
-"""Rows over whole arrays."""
+"""The fast path: an expression over all the rounds of a loop, or rows of a table, at once.
 
-from auctiondsl.language.distributions import Blame, Block
+It gives what `Evaluator` would, or raises `Unsupported` and leaves the work to it.
+"""
+
+import itertools
+from collections.abc import Callable, Mapping, Sequence
+from functools import partial, reduce
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from auctiondsl.auction.grid import ranges
+from auctiondsl.auction.numbers import Index, total
+from auctiondsl.errors import InputError
+from auctiondsl.language import ratios, syntax
+from auctiondsl.language.distributions import Blame, Block, Column, zipped
 from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.syntax import Row
+from auctiondsl.language.loops import require_few_rounds, require_rounds
+from auctiondsl.language.ratios import Bounded, Mask, Ratios, Unsupported
+from auctiondsl.language.syntax import Node
+from auctiondsl.language.values import Value, is_number
+
+if TYPE_CHECKING:
+    from auctiondsl.language.table_cells import TableColumn
+
+#: A value for each row: `Ratios`, `Cells`, a list of lanes for a sequence, or one text for all.
+Lane: TypeAlias = Any
+
+# Wider or deeper sequences cost more as an array for each element than one round at a time.
+_WIDEST = 1_000
+_DEEPEST = 4
+
+_OF_ONE = {"abs": ratios.absolute, "floor": ratios.floor, "ceil": ratios.ceil}
+_OF_MANY: dict[str, Callable[[Ratios, Ratios], Ratios]] = {
+    "min": partial(ratios.extreme, np.minimum),
+    "max": partial(ratios.extreme, np.maximum),
+    "sum": partial(ratios.calculate, "+"),
+}
 
 
-def row_block(evaluator: Evaluator, row: Row, blame: Blame) -> Block | None:
-    return None
+class Cells(NamedTuple):
+    column: "TableColumn"
+    rows: Index
+
+    def take(self, which: Index) -> "Cells":
+        return Cells(self.column, self.rows[which])
+
+
+def _take(lane: Lane, rows: Index) -> Lane:
+    if isinstance(lane, list):
+        return [_take(part, rows) for part in lane]
+    return lane if isinstance(lane, str) else lane.take(rows)
+
+
+def _stacked(values: Sequence[Value], depth: int = 0) -> Lane:
+    """The lane with these values in its rows."""
+    if all(map(is_number, values)):
+        return Ratios.of(values)
+    if len(values) == 1 and isinstance(values[0], str):
+        return values[0]
+    widths = {len(value) if isinstance(value, tuple) else _WIDEST for value in values}
+    if len(widths) > 1 or max(widths) >= _WIDEST or depth == _DEEPEST:
+        raise Unsupported
+    return [_stacked(column, depth + 1) for column in zip(*values, strict=True)]
+
+
+def _concatenated(lanes: Sequence[Lane], count: int) -> Lane:
+    if all(isinstance(lane, Ratios) for lane in lanes):
+        return ratios.concatenated(lanes, count)
+    if not all(isinstance(lane, list) and len(lane) == len(lanes[0]) for lane in lanes):
+        raise Unsupported
+    return [_concatenated(column, count) for column in zip(*lanes, strict=True)]
+
+
+def _unpacked(target: Node, lane: Lane) -> dict[str, Lane]:
+    if isinstance(target, syntax.Name):
+        return {target.text: lane}
+    assert isinstance(target, syntax.Listing)
+    if not isinstance(lane, list) or len(lane) != len(target.elements):
+        raise Unsupported
+    return {
+        k: v
+        for pair in zip(target.elements, lane, strict=True)
+        for k, v in _unpacked(*pair).items()
+    }
+
+
+def _numbers(lane: Lane) -> Ratios:
+    if isinstance(lane, Cells):
+        return lane.column.ratios(lane.rows)
+    if not isinstance(lane, Ratios):
+        raise Unsupported
+    return lane
+
+
+class Frame:
+    """Variables that have a value in each of `count` rows. There is at least one row."""
+
+    def __init__(self, evaluator: Evaluator, lanes: Mapping[str, Lane], count: int) -> None:
+        if not count:
+            raise Unsupported
+        self._evaluator = evaluator
+        self._lanes = lanes
+        self.count = count
+
+    def _at(self, rows: Index, more: Mapping[str, Lane] | None = None) -> "Frame":
+        lanes = {name: _take(lane, rows) for name, lane in self._lanes.items()}
+        return Frame(self._evaluator, {**lanes, **(more or {})}, len(rows))
+
+    def _varies(self, node: Node) -> bool:
+        return any(name.text in self._lanes for name in syntax.free_names(node))
+
+    def _plain(self, node: Node) -> Value:
+        try:
+            return self._evaluator.value(node)
+        except InputError:
+            raise Unsupported from None
+
+    def numbers(self, node: Node) -> Ratios:
+        return _numbers(self.lane(node))
+
+    def truth(self, node: Node) -> Mask:
+        return self.numbers(node).truth(self.count)
+
+    def points(self, node: Node) -> tuple[tuple[Column, ...], bool]:
+        """The columns of the node's points, and whether they are bare, as in a `Block`."""
+        lane = self.lane(node)
+        if not isinstance(lane, list):
+            return (self._column(lane),), True
+        self._evaluator.budget.spend(self.count * len(lane))
+        return tuple(map(self._column, lane)), False
+
+    def _column(self, lane: Lane) -> Column:
+        if isinstance(lane, Cells):
+            return lane.column.points(lane.rows)
+        if isinstance(lane, list):
+            return zipped([_numbers(part).column(self.count) for part in lane], self.count)
+        return _numbers(lane).column(self.count)
+
+    def lane(self, node: Node) -> Lane:
+        match node:
+            case syntax.Name(text=name) if name in self._lanes:
+                return self._lanes[name]
+            case syntax.Listing(elements=elements):
+                self._require_room(len(elements))
+                return [self.lane(element) for element in elements]
+            case syntax.Arithmetic(operators=signs, operands=(first, *rest)):
+                result = self.numbers(first)
+                for sign, operand in zip(signs, rest, strict=True):
+                    result = ratios.calculate(sign, result, self.numbers(operand))
+                return result
+            case syntax.Comparison(operators=(sign,), operands=(left, right)):
+                return Ratios.of_truth(self._compare(sign, self.lane(left), self.lane(right)))
+            case syntax.Comparison(operators=signs, operands=operands):
+                pairs = zip(signs, itertools.pairwise(operands), strict=True)
+                links = [node._replace(operators=(sign,), operands=pair) for sign, pair in pairs]
+                return self._logic(False, links)
+            case syntax.Logic(decisive=decisive, operands=operands):
+                return self._logic(decisive, operands)
+            case _ if not self._varies(node):
+                return _stacked([self._plain(node)])
+            case syntax.Call(function=function, arguments=arguments, options=()):
+                return self._call(function.text, [self.lane(argument) for argument in arguments])
+            case syntax.Comprehension(element=element, clauses=clauses):
+                return [frame.lane(element) for frame in self._unrolled(clauses)]
+        raise Unsupported
+
+    def _require_room(self, width: int) -> None:
+        if width * self.count > self._evaluator.budget.steps:
+            raise Unsupported
+
+    def _compare(self, sign: str, left: Lane, right: Lane) -> Mask:
+        if isinstance(right, Cells) and isinstance(left, str):
+            left, right = right, left
+        if isinstance(left, Cells) and isinstance(right, str) and sign in ("==", "!="):
+            mask: Mask = left.column.matches(left.rows, right) == (sign == "==")
+            return mask
+        try:
+            return ratios.compare(sign, _numbers(left), _numbers(right))
+        except InputError:
+            if isinstance(left, Cells) and isinstance(right, Cells):
+                raise Unsupported from None  # They may be equal as text.
+            raise
+
+    def _logic(self, decisive: bool, operands: Sequence[Node]) -> Ratios:
+        """Each operand sees only the rows that are still undecided, so guards work."""
+        result = np.full(self.count, decisive)
+        undecided, frame = np.arange(self.count), self
+        for operand in operands:
+            if len(undecided) < frame.count:
+                frame = self._at(undecided)
+            undecided = undecided[frame.truth(operand) != decisive]
+            if not len(undecided):
+                break
+        result[undecided] = not decisive
+        return Ratios.of_truth(result)
+
+    def _call(self, name: str, arguments: list[Lane]) -> Ratios:
+        if name in _OF_ONE and len(arguments) == 1:
+            return _OF_ONE[name](_numbers(arguments[0]))
+        if len(arguments) == 1 and isinstance(arguments[0], list):
+            arguments = arguments[0]
+        if name not in _OF_MANY or not arguments:
+            raise Unsupported
+        return reduce(_OF_MANY[name], map(_numbers, arguments))
+
+    def _unrolled(self, clauses: Sequence[syntax.Clause]) -> list["Frame"]:
+        """A frame for each element of a comprehension that is as long in every row."""
+        frames = [self]
+        for clause in clauses:
+            if isinstance(clause, syntax.If):
+                passes = [frame.truth(clause.condition) for frame in frames]
+                if any(passed.any() != passed.all() for passed in passes):
+                    raise Unsupported
+                frames = [frame for frame, passed in zip(frames, passes, strict=True) if passed[0]]
+                continue
+            outer, frames = frames, []
+            for frame in outer:
+                if not isinstance(sequence := frame.lane(clause.sequence), list):
+                    raise Unsupported
+                if len(frames) + len(sequence) > _WIDEST:
+                    raise Unsupported
+                for element in sequence:
+                    lanes = {**frame._lanes, **_unpacked(clause.target, element)}
+                    frames.append(Frame(self._evaluator, lanes, self.count))
+        self._require_room(len(frames))
+        self._evaluator.budget.spend(len(frames))
+        return frames
+
+    def through(self, clause: syntax.Clause) -> "Frame":
+        """The rounds of one more clause."""
+        if isinstance(clause, syntax.If):
+            return self._at(np.flatnonzero(self.truth(clause.condition)))
+        if isinstance(clause.sequence, syntax.Range):
+            rows, lane = self._range(clause, clause.sequence)
+        else:
+            rows, lane = self._elements(clause)
+        return self._at(rows, _unpacked(clause.target, lane))
+
+    def _charge(self, clause: syntax.For, rounds: int) -> None:
+        budget = self._evaluator.budget
+        require_rounds(self._evaluator, clause, rounds, budget.max_profiles)
+        budget.spend(rounds)
+        if not rounds:
+            raise Unsupported
+
+    def _range(self, clause: syntax.For, node: syntax.Range) -> tuple[Index, Ratios]:
+        first, last, step = (self.numbers(part) for part in (node.first, node.last, node.step))
+        steps = ratios.floor(ratios.calculate("/", ratios.calculate("-", last, first), step))
+        lengths = np.maximum(steps.top.filled(self.count) + 1, 0)
+        self._charge(clause, total(lengths))
+        counts, rows = ranges(np.zeros(self.count, dtype=np.int64), lengths.astype(np.int64))
+        offsets = ratios.calculate("*", Ratios(Bounded.of(counts)), step.take(rows))
+        return rows, ratios.calculate("+", first.take(rows), offsets)
+
+    def _elements(self, clause: syntax.For) -> tuple[Index, Lane]:
+        varies = self._varies(clause.sequence)
+        sequence = self.lane(clause.sequence) if varies else self._plain(clause.sequence)
+        if type(sequence) is not (list if varies else tuple):
+            raise Unsupported
+        self._charge(clause, self.count * len(sequence))
+        rows, positions = np.divmod(np.arange(self.count * len(sequence)), len(sequence))
+        if varies:
+            return rows, _take(_concatenated(sequence, self.count), positions * self.count + rows)
+        return rows, _take(_stacked(sequence), positions)
+
+
+def row_block(evaluator: Evaluator, row: syntax.Row, blame: Blame) -> Block | None:
+    """The points and weights of a row with loops, or None if that takes the plain evaluator."""
+    if not row.clauses:
+        return None
+    require_few_rounds(evaluator, row.clauses, evaluator.budget.max_profiles)
+    spent = evaluator.budget.spent
+    try:
+        frame = reduce(Frame.through, row.clauses, Frame(evaluator, {}, 1))
+        columns, bare = frame.points(row.point)
+        return Block(columns, bare, frame.numbers(row.weight).rationals(frame.count), blame)
+    except Unsupported:
+        evaluator.budget.spent = spent
+        return None

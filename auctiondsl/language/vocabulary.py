@@ -7,10 +7,20 @@ from auctiondsl.language.distribution_forms import DISTRIBUTION_FORMS
 from auctiondsl.language.evaluator import Evaluator
 from auctiondsl.language.market_forms import MARKET_FORMS
 from auctiondsl.language.numeric_forms import NUMERIC_FORMS
+from auctiondsl.language.syntax import Call
 from auctiondsl.language.values import Value
+
+
+def _data(evaluator: Evaluator, call: Call) -> Value:
+    # Most files have no table, and need not wait for the modules that read one.
+    from auctiondsl.language.data_form import data
+
+    return data(evaluator, call)
+
 
 FORMS: dict[str, Callable[[Evaluator, Any], Value]] = {
     **NUMERIC_FORMS,
     **DISTRIBUTION_FORMS,
+    "data": _data,
     **MARKET_FORMS,
 }

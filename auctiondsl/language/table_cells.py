@@ -1,0 +1,261 @@
+"""A table's columns. A cell is read only when it is used, and each distinct cell only once."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Index
+from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean, printable
+from auctiondsl.language.arithmetic import Number
+from auctiondsl.language.distributions import Column, encode
+from auctiondsl.language.ratios import Mask, Ratios
+from auctiondsl.language.table_files import TableFile
+from auctiondsl.language.table_numbers import Spelling, spelling
+from auctiondsl.language.values import Cell, Value, is_number, listing, shown
+from auctiondsl.limits import MAX_DIGITS
+
+_INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+
+
+def column_key(name: str) -> str:
+    """`Bid Amount ($)` is `bid_amount`."""
+    folded = unicodedata.normalize("NFKC", name).casefold().translate(_INVISIBLE)
+    spaced = "".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in folded)
+    return "_".join(spaced.split())
+
+
+def trimmed(cell: str) -> str:
+    if cell.isascii() and cell.isprintable():
+        return cell.strip()
+    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
+
+
+def _folded(text: str) -> str:
+    """Text compares without regard to case, spacing or a final full stop."""
+    words = unicodedata.normalize("NFKC", trimmed(text)).casefold().replace("’", "'").split()
+    return " ".join(words).removesuffix(".")
+
+
+def looks_like_a_type(cell: str) -> bool:
+    return bool(re.match(r"[(\[].*,|(oxs|xor)\s*[({]", cell))
+
+
+class Table:
+    """Rows of cells under column names. `lines` holds the line of the file that each row is on."""
+
+    def __init__(
+        self,
+        file: TableFile,
+        lines: Sequence[int],
+        decimal: str | None,
+        read_type: Callable[[str], Value],
+    ) -> None:
+        self.file = file
+        self.lines = lines
+        self.decimal = decimal
+        self.read_type = read_type
+        self.columns: list[TableColumn] = []
+        self.has_header = True
+        #: Phrases about the lines that are not rows, such as `skipped 2 empty rows`.
+        self.skipped: list[str] = []
+        #: The columns whose numbers may show which decimal mark the others use.
+        self.in_use: list[TableColumn] = []
+
+    def place(self, row: int, column: "TableColumn | None" = None) -> Place:
+        return self.file.place(self.lines[row], column.position if column else None)
+
+    def find(self, name: str) -> "TableColumn | None":
+        found = [column for column in self.columns if column.title == name] or [
+            column for column in self.columns if column.key == column_key(name)
+        ]
+        if len(found) > 1:
+            positions = listing(str(column.position + 1) for column in found)
+            message = f"{self.file.name} has several columns called {name}: numbers {positions}"
+            raise InputError(message, "Give them different names.")
+        return found[0] if found else None
+
+    def no_column(self, name: str, others: Sequence[str] = ()) -> InputError:
+        keys = [column.key for column in self.columns]
+        hint = (
+            f"{did_you_mean(column_key(name), [*keys, *others])} Its columns are {listing(keys)}."
+        )
+        if len(keys) == 1:
+            hint += ' If there should be more, say what separates them, as in delimiter=";".'
+        return InputError(f"{self.file.name} has no column {printable(name)}", hint.strip())
+
+
+class TableColumn:
+    def __init__(self, table: Table, position: int, title: str, cells: Sequence[str]) -> None:
+        self.table = table
+        self.position = position
+        self.is_named = bool(column_key(title))
+        self.title = title if self.is_named else f"column_{position + 1}"
+        self.key = column_key(self.title)
+        self.cells = cells
+        self._matches: dict[str, Mask] = {}
+
+    @cached_property
+    def texts(self) -> Column:
+        raw, codes = encode(self.cells)
+        return Column([trimmed(cell) for cell in raw], codes)
+
+    @cached_property
+    def _spellings(self) -> list[Spelling | None]:
+        return [spelling(text) for text in self.texts.values]
+
+    @property
+    def is_text(self) -> bool:
+        """Whether it has text, and nothing that could be a type."""
+        texts = self.texts.values
+        return any(texts) and not any(self._spellings) and not any(map(looks_like_a_type, texts))
+
+    @cached_property
+    def _marks(self) -> set[str]:
+        return {s.mark for s in self._spellings if s} - {""}
+
+    @cached_property
+    def _mark(self) -> str:
+        """The decimal mark: as given, or as this column's cells prove, or the other columns'."""
+        marks = self._marks or {mark for column in self.table.in_use for mark in column._marks}
+        if self.table.decimal or len(marks) == 1:
+            return self.table.decimal or next(iter(marks))
+        if self._marks or any("," in t for t, s in self._spelt() if s.with_point != s.with_comma):
+            return ""
+        # Only cells such as 1.200 are in doubt. Semicolons, or a bare 130 beside it, suggest 1200.
+        delimiter = self.table.file.delimiter
+        bare = any("." not in text and s.with_point for text, s in self._spelt())
+        padded = any("." in t and t.rpartition(".")[2][2:3] == "0" for t, _ in self._spelt())
+        return "" if delimiter == ";" or (delimiter != "," and bare and padded) else "."
+
+    def _spelt(self) -> list[tuple[str, Spelling]]:
+        return [(t, s) for t, s in zip(self.texts.values, self._spellings, strict=True) if s]
+
+    @cached_property
+    def _numbers(self) -> list[Number | None]:
+        """The number in each distinct cell, where that is beyond doubt."""
+        if mark := self._mark:
+            return [s.under(mark) if s else None for s in self._spellings]
+        return [s[0] if s and s.with_point == s.with_comma else None for s in self._spellings]
+
+    @cached_property
+    def _ratios(self) -> tuple[Ratios, Mask]:
+        numbers = self._numbers
+        return Ratios.of([n or 0 for n in numbers]), np.array([n is not None for n in numbers])
+
+    @cached_property
+    def _units(self) -> Column:
+        return encode(s.unit if s else "" for s in self._spellings)
+
+    def has_number(self, row: int) -> bool:
+        return self._numbers[self.texts.codes[row]] is not None
+
+    def number(self, row: int) -> Number:
+        if (number := self._numbers[self.texts.codes[row]]) is None:
+            raise self._not_a_number(row)
+        return number
+
+    def ratios(self, rows: Index) -> Ratios:
+        numbers, readable = self._ratios
+        codes = self.texts.codes[rows]
+        if not readable[codes].all():
+            raise self._not_a_number(int(rows[np.argmin(readable[codes])]))
+        return numbers.take(codes)
+
+    def point(self, row: int) -> Value:
+        text = self.texts.at(row)
+        if self.has_number(row) or not looks_like_a_type(text):
+            return self.number(row)
+        try:
+            return self.table.read_type(text)
+        except AuctionError as error:
+            raise self.error(row, f"is not a type: {error.message}", error.hint) from None
+
+    def points(self, rows: Index) -> Column:
+        _, first, codes = np.unique(self.texts.codes[rows], return_index=True, return_inverse=True)
+        return Column([self.point(row) for row in rows[first].tolist()], codes)
+
+    def require_one_unit(self, rows: Index) -> None:
+        """Refuse to add dollars to euros."""
+        if "_spellings" not in self.__dict__ or len(list(filter(None, self._units.values))) < 2:
+            return
+        first = ""
+        for row in rows.tolist():
+            unit = self._units.at(self.texts.codes[row])
+            if unit and unit != (first := first or unit):
+                hint = "Convert the column to one unit, or keep the rows of one with where=."
+                raise self.error(row, f"is in {unit}, but an earlier cell is in {first}", hint)
+
+    def _matching(self, text: str) -> Mask:
+        """For each distinct cell, whether it is this text."""
+        if text not in self._matches:
+            wanted, cells = _folded(text), self.texts.values
+            mask = self._matches[text] = np.array([_folded(cell) == wanted for cell in cells])
+            about = f"{self.table.file.name}: in column {printable(self.title)}"
+            if others := sorted({cells[k] for k in np.flatnonzero(mask)} - {text}):
+                spelt = listing(map(shown, others))
+                self.table.file.notes.append(f"{about}, {spelt} was taken as {shown(text)}")
+            elif text and not mask.any():
+                hint = printable(did_you_mean(text, cells[:1000]))
+                self.table.file.notes.append(f"{about}, no cell is {shown(text)}. {hint}".strip())
+        return self._matches[text]
+
+    def matches(self, rows: Index, text: str) -> Mask:
+        return self._matching(text)[self.texts.codes[rows]]
+
+    def error(self, row: int, complaint: str, hint: str = "") -> InputError:
+        text, title = self.texts.at(row), listing([self.title])
+        cell = shown(text) if text else "the cell"
+        return InputError(
+            f"{cell} in column {title} {complaint}", hint, self.table.place(row, self)
+        )
+
+    def _not_a_number(self, row: int) -> InputError:
+        text, readings = self.texts.at(row), self._spellings[self.texts.codes[row]]
+        settle = 'Add decimal="." or decimal="," to data(...) to say which is the decimal mark.'
+        if readings and readings.mark and (self.table.decimal or not self._mark):
+            complaint = f'is not a number if the decimal mark is "{self._mark}"'
+            if not self._mark:
+                complaint = "has one decimal mark, and other cells there have the other"
+            return self.error(row, complaint, "Write the column's numbers one way. " + settle)
+        if readings:
+            both = f"{_decimal(readings.with_point)} or {_decimal(readings.with_comma)}"
+            return self.error(row, f"is ambiguous: it could be {both}", settle)
+        if len(text) > MAX_DIGITS or re.fullmatch(r"[0-9.]+[eE][+-]?[0-9]{4,}", text):
+            return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
+        hint = f"Mend it, or leave out such rows with where={self.key} != {shown(text)}."
+        if row == 0 and text:
+            hint += f" If this row holds the column names, add header={self.table.lines[0]}."
+        return self.error(row, "is not a number" if text else "is empty", hint)
+
+
+def _decimal(number: Number | None) -> str:
+    return f"{float(number or 0):.15g}"
+
+
+class TableCell(Cell):
+    def __init__(self, column: TableColumn, row: int) -> None:
+        self._column = column
+        self._row = row
+
+    def __str__(self) -> str:
+        return f"the cell {shown(self._column.texts.at(self._row))}"
+
+    def number(self) -> Number:
+        return self._column.number(self._row)
+
+    def point(self) -> Value:
+        return self._column.point(self._row)
+
+    def equals(self, other: Value) -> bool:
+        if is_number(other):
+            return bool(self.number() == other)
+        if isinstance(other, str):
+            return bool(self._column.matches(np.array([self._row]), other)[0])
+        if self._column.has_number(self._row) and other._column.has_number(other._row):
+            return bool(self.number() == other.number())
+        return _folded(self._column.texts.at(self._row)) == _folded(
+            other._column.texts.at(other._row)
+        )

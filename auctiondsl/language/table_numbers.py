@@ -1,0 +1,91 @@
+"""Numbers as spreadsheets write them: currency signs, thousands separators, decimal commas."""
+
+import re
+import unicodedata
+from fractions import Fraction
+from functools import cache
+from typing import NamedTuple
+
+from auctiondsl.auction.numbers import parse_number
+from auctiondsl.errors import AuctionError
+from auctiondsl.language.arithmetic import Number, simplest
+
+_CURRENCY = (
+    r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢£¥₩₪₫€₱₴₹₺₽฿]|kr\.?|zł|Kč|Fr\.|[円元]"
+    r"|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|HKD|SGD|INR|KRW|BRL|MXN|RUB|ZAR|SEK|NOK|DKK|PLN|CZK"
+)
+_SIGNS = str.maketrans("−–’", "--'")
+
+
+class Spelling(NamedTuple):
+    """What a cell is worth if the decimal mark is a point, and if it is a comma."""
+
+    with_point: Number | None
+    with_comma: Number | None
+    unit: str = ""
+
+    def under(self, mark: str) -> Number | None:
+        return self.with_point if mark == "." else self.with_comma
+
+    @property
+    def mark(self) -> str:
+        """The decimal mark that this spelling proves, if it proves one."""
+        if (self.with_point is None) == (self.with_comma is None):
+            return ""
+        return "," if self.with_point is None else "."
+
+
+@cache
+def _amount() -> re.Pattern[str]:
+    return re.compile(
+        rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([0-9.,][0-9.,'_ /]*?)([eE][+-]?[0-9]+)? ?({_CURRENCY}|%)?"
+    )
+
+
+@cache
+def _grouped(mark: str) -> re.Pattern[str]:
+    other = "," if mark == "." else "."
+    thousands = rf"[1-9][0-9]{{0,2}}(?P<gap>[{other}'_ ])[0-9]{{3}}(?:(?P=gap)[0-9]{{3}})*"
+    lakhs = rf"[1-9][0-9]?(?:[{other}][0-9]{{2}})+[{other}][0-9]{{3}}" if mark == "." else "(?!)"
+    return re.compile(rf"(?P<whole>[0-9]*|{thousands}|{lakhs})(?:[{mark}](?P<part>[0-9]*))?")
+
+
+def _read(digits: str, exponent: str, mark: str) -> Number | None:
+    if "/" in digits:
+        plain = digits + exponent
+    elif match := _grouped(mark).fullmatch(digits):
+        whole = "".join(filter(str.isdigit, match["whole"]))
+        if exponent and whole != match["whole"]:
+            return None
+        plain = f"{whole}.{match['part'] or ''}{exponent}"
+    else:
+        return None
+    try:
+        return simplest(parse_number(plain))
+    except AuctionError:
+        return None
+
+
+def spelling(cell: str) -> Spelling | None:
+    """The readings of a cell, or None if it is not a number."""
+    whole, point, part = cell.partition(".")
+    if cell.isascii() and len(cell) < 100 and (whole + part).isdigit() and len(part) != 3:
+        # Nearly every cell is this plain.
+        part = part.rstrip("0")
+        value = Fraction(int(whole + part), 10 ** len(part)) if part else int(whole or 0)
+        return Spelling(value, None if point else value)
+    if any(unicodedata.category(letter) == "No" for letter in cell):
+        return None  # Normalising would run 1½ or 10² together into other digits.
+    text = " ".join(unicodedata.normalize("NFKC", cell).translate(_SIGNS).split())
+    match = _amount().fullmatch(text) if len(text) < 10_000 else None
+    if not match:
+        return None
+    outer, before, inner, digits, exponent, after = match.groups("")
+    if (outer and inner) or (before and after):
+        return None
+    scale = Fraction(-1 if "-" in (outer, inner) else 1, 100 if after == "%" else 1)
+    readings = [_read(digits, exponent, mark) for mark in ".,"]
+    with_point, with_comma = (None if r is None else simplest(r * scale) for r in readings)
+    if with_point is None and with_comma is None:
+        return None
+    return Spelling(with_point, with_comma, before or after)

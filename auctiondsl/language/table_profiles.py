@@ -1,0 +1,120 @@
+"""Tables with a profile in each row: which column is whose."""
+
+from collections.abc import Collection, Sequence
+
+from auctiondsl.auction.numbers import Index
+from auctiondsl.errors import InputError
+from auctiondsl.language.distributions import Column, zipped
+from auctiondsl.language.scope import Scope, are_named
+from auctiondsl.language.table_cells import Table, TableColumn, column_key
+from auctiondsl.language.table_layout import WEIGHT_COLUMNS
+from auctiondsl.language.values import counted, listing
+
+#: For each bidder, the column of her type, or one for each item.
+Seats = list[list[TableColumn]]
+
+
+def _by_item(scope: Scope) -> bool:
+    return scope.valuation in ("additive", "unit-demand") and len(scope.items) > 1
+
+
+def _namings(scope: Scope) -> list[list[list[str]]]:
+    """The ways in which a header may name the columns of each bidder."""
+    bidders, items = scope.bidders, scope.items
+    namings = [[[bidder] for bidder in bidders]] if are_named(bidders) else []
+    if _by_item(scope) and (are_named(bidders) or are_named(items)):
+        namings.append([[f"{bidder}_{item}" for item in items] for bidder in bidders])
+        if len(bidders) == 1 and are_named(items):
+            namings.append([list(items)])
+    return namings
+
+
+def expected_names(scope: Scope) -> list[str]:
+    return [name for naming in _namings(scope) for names in naming for name in names]
+
+
+def weight_column(table: Table, scope: Scope) -> TableColumn | None:
+    taken = set(map(column_key, expected_names(scope)))
+    found = [c for c in table.columns if c.key in WEIGHT_COLUMNS and c.key not in taken]
+    if len(found) > 1:
+        message = f"{table.file.name} has several columns of weights: {_titles(found)}"
+        raise InputError(message, f"Choose one, as in data(..., weight={found[0].key}).")
+    return found[0] if found else None
+
+
+def _titles(columns: Sequence[TableColumn]) -> str:
+    return listing(column.title for column in columns)
+
+
+def match_columns(
+    table: Table,
+    scope: Scope,
+    weights: Collection[TableColumn] = (),
+    filters: Collection[TableColumn] = (),
+) -> Seats:
+    """Each bidder's columns. `weights` are nobody's, and `filters` only if they are needed."""
+    free = [column for column in table.columns if column not in weights]
+    seats = _by_name(table, scope) or _in_order(table, scope, free, filters)
+    chosen = [column for columns in seats for column in columns]
+    table.in_use += chosen
+    used = {*chosen, *filters}
+    if unused := [column for column in free if column not in used]:
+        table.skipped.append(f"did not use the column{'s' * (len(unused) > 1)} {_titles(unused)}")
+    return seats
+
+
+def _by_name(table: Table, scope: Scope) -> Seats | None:
+    for naming in _namings(scope) if table.has_header else ():
+        seats = [list(filter(None, map(table.find, names))) for names in naming]
+        chosen = {column for columns in seats for column in columns}
+        if len(chosen) == sum(map(len, naming)):
+            return seats
+    return None
+
+
+def _in_order(
+    table: Table, scope: Scope, free: list[TableColumn], filters: Collection[TableColumn]
+) -> Seats:
+    count = len(scope.bidders)
+    sizes = {count, count * len(scope.items) if _by_item(scope) else count}
+    if table.has_header and free and not free[0].is_named and any(c.is_named for c in free):
+        free = free[1:]  # A data frame's index.
+    numeric = [column for column in free if not column.is_text]
+    unfiltered = [column for column in numeric if column not in filters]
+    if table.has_header and are_named(scope.bidders):
+        # A lone column that is no bidder's is a sample of values, as in iid(data(...), n).
+        if len(unfiltered) == 1 and not any(map(table.find, scope.bidders)):
+            return [unfiltered]
+        raise _nameless(table, scope)
+    for columns in (numeric, unfiltered, free):
+        if len(columns) in sizes:
+            each = len(columns) // count
+            return [columns[k : k + each] for k in range(0, len(columns), each)]
+    if len(unfiltered) == 1:
+        return [unfiltered]
+    keys = [column.key for column in unfiltered]
+    raise InputError(
+        f"{table.file.name} has {counted(len(unfiltered), 'column')} of values "
+        f"for {counted(count, 'bidder')}: {_titles(unfiltered or free)}",
+        "Give each bidder one column, or choose them in data(...), as in "
+        f"profile=({listing(keys[:count]) if len(keys) > count else 'first, second'}). "
+        "For a bid in each row, use auction= and value=.",
+    )
+
+
+def _nameless(table: Table, scope: Scope) -> InputError:
+    missing = [bidder for bidder in scope.bidders if not table.find(bidder)]
+    if not missing:
+        message = f"the columns of {table.file.name} do not tell {listing(scope.bidders)} apart"
+        return InputError(message, "Spell each bidder's name exactly as in the header.")
+    error = table.no_column(missing[0])
+    hint = f"{error.hint} Named bidders are matched to columns by name, unless profile= is given."
+    return InputError(error.message, hint)
+
+
+def seat_types(columns: Sequence[TableColumn], rows: Index) -> Column:
+    """One bidder's type in each of the rows."""
+    parts = [column.points(rows) for column in columns]
+    for column in columns:
+        column.require_one_unit(rows)
+    return parts[0] if len(parts) == 1 else zipped(parts, len(rows))

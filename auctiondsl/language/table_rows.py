@@ -1,0 +1,138 @@
+"""Expressions over the rows of a table."""
+
+import unicodedata
+from collections.abc import Callable, Collection, Iterable
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Index, Rationals
+from auctiondsl.errors import AuctionError, Place, printable
+from auctiondsl.language.distributions import Block, Column, blocks_of
+from auctiondsl.language.evaluator import Evaluator
+from auctiondsl.language.parser import parse_formula
+from auctiondsl.language.ratios import Ratios, Unsupported
+from auctiondsl.language.scope import Scope
+from auctiondsl.language.source import Source
+from auctiondsl.language.syntax import Node, free_names
+from auctiondsl.language.table_cells import Table, TableCell, TableColumn
+from auctiondsl.language.table_files import Format, open_table
+from auctiondsl.language.table_layout import lay_out
+from auctiondsl.language.values import Value, counted
+from auctiondsl.language.vectorised import Cells, Frame
+
+T = TypeVar("T")
+
+
+def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]) -> Table:
+    """The table at a path that a user typed, perhaps on another system."""
+    spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
+    found = next(filter(_exists, (scope.folder / p for p in spellings)), scope.folder / path)
+    file = open_table(found, printable(path), written)
+    return lay_out(file, written, wanted, partial(_type_in_cell, scope))
+
+
+def _exists(path: Path) -> bool:
+    try:
+        return path.exists()
+    except OSError:
+        return False
+
+
+def _type_in_cell(scope: Scope, text: str) -> Value:
+    """A cell may write a type, but cannot see the file's names or open another table."""
+    forms = {name: scope.forms[name] for name in ("oxs", "xor {")}
+    source = Source(text, "")
+    alone = replace(scope, forms=forms, values={}, definitions={})
+    return Evaluator(source, alone).point(parse_formula(source))
+
+
+class Selection:
+    """The rows of a table that are still in play, and the columns that expressions name."""
+
+    def __init__(self, evaluator: Evaluator, table: Table, expressions: Iterable[Node]) -> None:
+        self.table = table
+        self.rows: Index = np.arange(len(table.lines))
+        self._evaluator = evaluator
+        self._columns: dict[str, TableColumn] = {}
+        for name in (name for node in expressions for name in free_names(node)):
+            with evaluator.source.blaming(name):
+                column = table.find(name.text)
+                defined = evaluator.defines(name.text) or name.text in evaluator.local
+                if column and defined:
+                    message = f"{name.text} is both a column of {table.file.name} and a name here"
+                    raise evaluator.source.error(name, message, "Rename the param or let.")
+                if column:
+                    self._columns[name.text] = column
+                elif name.text in evaluator.scope.definitions and not defined:
+                    raise evaluator.unknown_name(name)
+                elif not evaluator.knows(name.text):
+                    raise table.no_column(name.text, list(evaluator.scope.values))
+        table.in_use += self._columns.values()
+
+    def columns_in(self, node: Node) -> list[TableColumn]:
+        return [self._columns[n.text] for n in free_names(node) if n.text in self._columns]
+
+    def blame(self, columns: list[TableColumn], row: int, position: int | None = None) -> Place:
+        """Where a row is. If each entry of a point has a column of its own, where that cell is."""
+        position = 0 if len(columns) == 1 else position
+        column = columns[position] if position is not None and position < len(columns) else None
+        return self.table.place(int(self.rows[row]), column)
+
+    def _frame(self, node: Node) -> Frame:
+        names = {name.text for name in free_names(node)} & self._columns.keys()
+        lanes = {name: Cells(self._columns[name], self.rows) for name in names}
+        return Frame(self._evaluator, lanes, len(self.rows))
+
+    def _row_by_row(self, node: Node, evaluate: Callable[[Node], T]) -> list[T]:
+        evaluator = self._evaluator
+        outer, results = evaluator.local, []
+        try:
+            for row in self.rows.tolist():
+                cells = {name: TableCell(column, row) for name, column in self._columns.items()}
+                evaluator.local = outer | cells
+                results.append(evaluate(node))
+        except AuctionError as error:
+            if error.place and error.place.file == self.table.file.name:
+                raise
+            place = self.table.place(int(self.rows[len(results)]))
+            hint = f"This happens at {place.file}:{place.line}. {error.hint}".strip()
+            raise type(error)(error.message, hint, error.place) from None
+        finally:
+            evaluator.local = outer
+        return results
+
+    def _ratios(self, node: Node) -> Ratios:
+        try:
+            return self._frame(node).numbers(node)
+        except Unsupported:
+            return Ratios.of(self._row_by_row(node, self._evaluator.number))
+
+    def keep(self, condition: Node) -> None:
+        count = len(self.rows)
+        self.rows = self.rows[self._ratios(condition).truth(count)]
+        if not len(self.rows):
+            message = f"this keeps none of the {counted(count, 'row')} of {self.table.file.name}"
+            hint = "".join(self.table.file.notes[-1:]) or "The distribution would be empty."
+            raise self._evaluator.source.error(condition, message, hint)
+
+    def _require_one_unit(self, node: Node) -> None:
+        for column in self.columns_in(node):
+            column.require_one_unit(self.rows)
+
+    def numbers(self, node: Node) -> Column:
+        column = self._ratios(node).column(len(self.rows))
+        self._require_one_unit(node)
+        return column
+
+    def blocks(self, node: Node, weights: Rationals) -> list[Block]:
+        blame = partial(self.blame, self.columns_in(node))
+        try:
+            blocks = [Block(*self._frame(node).points(node), weights, blame)]
+        except Unsupported:
+            blocks = blocks_of(self._row_by_row(node, self._evaluator.point), weights, blame)
+        self._require_one_unit(node)
+        return blocks
