@@ -10,8 +10,8 @@ import numpy as np
 
 from auctiondsl.auction.feasible import FeasibleSet, Units
 from auctiondsl.auction.markets import Market
-from auctiondsl.auction.numbers import Rationals, count_text, times, total
-from auctiondsl.auction.priors import Joint, Prior
+from auctiondsl.auction.numbers import Index, Rationals, count_text, times, total
+from auctiondsl.auction.priors import Joint, Prior, Supports
 from auctiondsl.auction.types import Profile, Type, type_text
 from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
@@ -66,6 +66,10 @@ class Auction:
     observations: int | None = field(default=None, compare=False, repr=False)
     #: Where each statement stands in the file, by its first word.
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
+    #: What `support` statements allow, by the bidder's position. The prior lies within them.
+    declared_supports: Mapping[int, tuple[Type, ...]] = field(
+        default_factory=dict, compare=False, repr=False
+    )
     max_profiles: int = field(default=MAX_PROFILES, compare=False, repr=False)
 
     def __post_init__(self) -> None:
@@ -119,6 +123,26 @@ class Auction:
         """Whether some optimal mechanism just offers each bidder a random price (Appendix D.2)."""
         return self.valuation == "single-item" and self.ex_post and not self.bayesian
 
+    @property
+    def rounds_down(self) -> bool:
+        """Whether a mechanism must be given on the whole product of supports, and round bids to it.
+
+        That is so when bidders cannot be served one without another, as with a public good.
+        """
+        return not self.market.downward_closed and not self.bayesian
+
+    @cached_property
+    def axes(self) -> Supports:
+        """The types at which mechanisms and proofs are stated."""
+        if not self.rounds_down:
+            return self.joint.types
+        return tuple(tuple(sorted({Fraction(0), *support})) for support in self.joint.types)
+
+    @cached_property
+    def support(self) -> Index:
+        """The prior's profiles, as places in `axes`."""
+        return self.joint.index + np.subtract([len(a) for a in self.axes], self.joint.grid.shape)
+
     @cached_property
     def joint(self) -> Joint:
         """The prior as a list of profiles, if it is within the limit."""
@@ -167,6 +191,10 @@ class Auction:
         if len(listed) != count:
             raise InputError(f"{len(listed)} bids for {count} bidders", "Give one for each bidder.")
         return tuple(map(self.market.read_type, listed))
+
+    def bids_at(self, point: Iterable[int]) -> Profile:
+        """The bid vector at these places in `axes`."""
+        return tuple(axis[k] for axis, k in zip(self.axes, point, strict=True))
 
     def show(self, value: Type | Profile) -> str:
         return type_text(value, self.items)

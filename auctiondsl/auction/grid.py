@@ -23,20 +23,25 @@ class Grid:
         keys: Ints = index.astype(self.strides.dtype, copy=False) @ self.strides
         return keys
 
-    def steps(self, bidder: int, count: Index) -> Ints:
+    def steps(self, bidder: int, count: Ints) -> Ints:
         """What raising the bidder's type by `count` places adds to a key."""
         change: Ints = count.astype(self.strides.dtype, copy=False) * self.strides[bidder]
         return change
 
-    def lines(self, index: Index, bidder: int) -> Ints:
-        """A key for the others' bids: that of the vector with this bidder at her lowest type."""
-        return self.keys(index) - self.steps(bidder, index[:, bidder])
+    def own(self, keys: Ints, bidder: int) -> Index:
+        """The place of the bidder's type in each bid vector."""
+        places: Ints = keys // self.strides[bidder] % self.shape[bidder]
+        return places.astype(np.int64, copy=False)
+
+    def along(self, keys: Ints, bidder: int) -> Ints:
+        """Other keys for the same vectors, in which the bidder's own type is the last digit."""
+        stride, length = self.strides[bidder], self.shape[bidder]
+        high = keys // stride
+        moved: Ints = (high // length * stride + (keys - high * stride)) * length + high % length
+        return moved
 
     def index(self, keys: Ints) -> Index:
-        columns = [
-            keys // stride % length for stride, length in zip(self.strides, self.shape, strict=True)
-        ]
-        return np.stack(columns, axis=1).astype(np.int64, copy=False)
+        return np.stack([self.own(keys, bidder) for bidder in range(len(self.shape))], axis=1)
 
 
 def run_starts(ordered: Ints) -> Index:

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Any, ClassVar
 
+import numpy as np
+
 from auctiondsl.auction.feasible import ONE, ZERO, FeasibleSet
 from auctiondsl.auction.markets import Weights
 from auctiondsl.auction.numbers import exact
@@ -13,8 +15,42 @@ from auctiondsl.errors import InputError, OracleError
 
 OracleFunction = Callable[[tuple[Fraction, ...]], Iterable[object]]
 
-#: How many earlier answers each new one is compared with.
-_REMEMBERED = 256
+
+class _Answers:
+    """The outcomes that an oracle has given, each with the weights that first drew it."""
+
+    def __init__(self) -> None:
+        self.asked: dict[Allocation, tuple[Fraction, ...]] = {}
+        self._outcomes: list[Allocation] = []
+        self._floats = np.zeros((0, 0))
+
+    def add(self, weights: tuple[Fraction, ...], outcome: Allocation) -> None:
+        if outcome not in self.asked:
+            self.asked[outcome] = weights
+            self._outcomes.append(outcome)
+            self._floats = np.r_[self._floats.reshape(-1, len(outcome)), [np.array(outcome, float)]]
+
+    def better(
+        self, weights: tuple[Fraction, ...], outcome: Allocation, closed: bool
+    ) -> Allocation | None:
+        """A known outcome that is worth more. Floats only pick out which ones to compare."""
+
+        def worth(shares: Allocation) -> Fraction:
+            return sum((w * s for w, s in zip(weights, shares, strict=True) if s), ZERO)
+
+        reached = worth(outcome)
+        if reached < 0:
+            return (ZERO,) * len(weights)
+        top = max(map(abs, weights))
+        if not top or not self._outcomes:
+            return None
+        rough = np.array([0 if closed and w < 0 else w / top for w in weights], float)
+        for k in np.flatnonzero(self._floats @ rough > float(reached / top) * (1 - 1e-9)):
+            pairs = zip(weights, self._outcomes[k], strict=True)
+            known = tuple(ZERO if closed and w < 0 else share for w, share in pairs)
+            if worth(known) > reached:
+                return known
+        return None
 
 
 @dataclass(frozen=True)
@@ -31,9 +67,7 @@ class WelfareOracle(FeasibleSet):
     label: str = ""
     closed: bool = False
     binary: bool = False
-    _given: dict[Allocation, None] = field(
-        default_factory=dict, compare=False, repr=False, init=False
-    )
+    _answers: _Answers = field(default_factory=_Answers, compare=False, repr=False, init=False)
     name: ClassVar[str] = "oracle"
 
     def __post_init__(self) -> None:
@@ -46,6 +80,15 @@ class WelfareOracle(FeasibleSet):
     @property
     def downward_closed(self) -> bool:
         return self.closed
+
+    @property
+    def assumption(self) -> str:
+        promises = [
+            "always returns a feasible outcome of the greatest weight",
+            *["has outcomes that stay feasible when a bidder is dropped"] * self.closed,
+            *["has only shares of 0 and 1"] * self.binary,
+        ]
+        return f"The bound rests on {self}: that it {', and '.join(promises)}."
 
     def __str__(self) -> str:
         return f"the oracle {self.label}"
@@ -64,32 +107,28 @@ class WelfareOracle(FeasibleSet):
 
         An outcome of 0s and 1s is the only best one under weights of 1 and -1, so one call decides.
         """
-        if not any(allocation) or allocation in self._given:
-            return True
-        self.best_outcome([1 if share else -1 for share in allocation])
-        return any(
-            all(a == b or (self.closed and not a) for a, b in zip(allocation, given, strict=True))
-            for given in reversed(self._given)
-        )
+        if any(allocation) and self.witness(allocation) is None:
+            self.best_outcome([1 if share else -1 for share in allocation])
+        return not any(allocation) or self.witness(allocation) is not None
+
+    def witness(self, allocation: Allocation) -> tuple[Fraction, ...] | None:
+        """Weights for which the oracle's answer showed the allocation to be feasible."""
+        asked = self._answers.asked
+        if allocation in asked or not self.closed:
+            return asked.get(allocation)
+        served = [(i, share) for i, share in enumerate(allocation) if share]
+        return next((asked[o] for o in asked if all(o[i] == share for i, share in served)), None)
 
     def best(self, weights: Weights, lots: Sequence[Lot]) -> Allocation:
         asked = tuple(Fraction(row[0]) for row in weights)
         outcome = self._ask(asked)
-
-        def worth(shares: Allocation) -> Fraction:
-            return sum((w * s for w, s in zip(asked, shares, strict=True) if s), ZERO)
-
-        reached = worth(outcome)
-        for earlier in [(ZERO,) * len(asked), *list(self._given)[-_REMEMBERED:]]:
-            if self.closed:
-                earlier = tuple(s if w > 0 else ZERO for w, s in zip(asked, earlier, strict=True))
-            if worth(earlier) > reached:
-                raise OracleError(
-                    f"{self} contradicts itself: for the weights {type_text(asked)} it gave "
-                    f"{type_text(outcome)}, but {type_text(earlier)} is feasible and worth more",
-                    "It must return a best outcome, exactly, also when weights are negative.",
-                )
-        self._given[outcome] = None
+        if better := self._answers.better(asked, outcome, self.closed):
+            raise OracleError(
+                f"{self} contradicts itself: for the weights {type_text(asked)} it gave "
+                f"{type_text(outcome)}, but {type_text(better)} is feasible and worth more",
+                "It must return a best outcome, exactly, also when weights are negative.",
+            )
+        self._answers.add(asked, outcome)
         return outcome
 
     def _ask(self, weights: tuple[Fraction, ...]) -> Allocation:
@@ -106,7 +145,7 @@ class WelfareOracle(FeasibleSet):
                 f"{type(error).__name__}: {error}"
             ) from error
         try:
-            outcome = tuple(exact(int(s) if s is True or s is False else s) for s in answer)
+            outcome = tuple(exact(int(s) if isinstance(s, np.bool_) else s) for s in answer)
         except InputError as error:
             raise OracleError(f"{self} returned a share that is wrong: {error}") from None
         if len(outcome) != len(weights):

@@ -32,10 +32,12 @@ class Items(Market):
         return None if used & mask else int(used | mask)
 
     def read_type(self, value: object) -> Type:
-        listed = isinstance(value, Iterable) and not isinstance(value, str | dict | set)
-        if not listed and (self.count > 1 or isinstance(value, Oxs | Xor)):
+        if isinstance(value, Iterable) and not isinstance(value, str | dict | set):
+            values = tuple(map(value_of, value))
+        elif self.count == 1 and not isinstance(value, Oxs | Xor):
+            values = (value_of(value),)
+        else:
             raise InputError(f"a type here lists {self.count} values, one for each item")
-        values = tuple(map(value_of, value if listed else [value]))  # type: ignore[arg-type]
         if len(values) != self.count:
             raise InputError(f"this type has {len(values)} values, but there are {self._items}")
         return values

@@ -1,0 +1,76 @@
+"""What every mechanism can do."""
+
+import itertools
+import math
+import random
+from abc import ABC, abstractmethod
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.priors import Joint
+from auctiondsl.auction.types import Allocation, Profile
+
+T = TypeVar("T")
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One result of the mechanism's coins: what each bidder gets and pays."""
+
+    probability: Fraction
+    allocation: Allocation
+    payments: tuple[Fraction, ...]
+
+
+class Mechanism(ABC):
+    auction: Auction
+
+    @abstractmethod
+    def outcomes(self, bids: Profile) -> Iterable[Outcome]:
+        """The lottery at a profile of valid types. Outcomes may repeat or have probability 0."""
+
+    def lottery(self, bids: object) -> tuple[Outcome, ...]:
+        """The distinct outcomes at these bids, one type a bidder. The probabilities sum to 1."""
+        chances: dict[tuple[Allocation, tuple[Fraction, ...]], Fraction] = defaultdict(Fraction)
+        for outcome in self.outcomes(self.auction.read_bids(bids)):
+            chances[outcome.allocation, outcome.payments] += outcome.probability
+        return tuple(Outcome(chance, *result) for result, chance in chances.items() if chance)
+
+    def draw(self, bids: object, seed: int | random.Random | None = None) -> Outcome:
+        """One outcome of the lottery, with exactly its probability."""
+        return draw_from(self.lottery(bids), seed)
+
+    def revenue(self, prior: Joint | None = None) -> Fraction:
+        """The expected total payment, under the auction's own prior or another."""
+        paid = (
+            chance * outcome.probability * sum(outcome.payments)
+            for profile, chance in (prior or self.auction.joint).rows()
+            for outcome in self.outcomes(profile)
+        )
+        return sum(paid, Fraction(0))
+
+
+def draw_from(lottery: Sequence[Outcome], seed: int | random.Random | None = None) -> Outcome:
+    rng = seed if isinstance(seed, random.Random) else random.Random(seed)
+    faces = math.lcm(*(outcome.probability.denominator for outcome in lottery))
+    coin = Fraction(rng.randrange(faces), faces)
+    reached = itertools.accumulate(outcome.probability for outcome in lottery)
+    return next(outcome for outcome, end in zip(lottery, reached, strict=True) if coin < end)
+
+
+def coupled(lotteries: Sequence[Sequence[tuple[Fraction, T]]]) -> list[tuple[Fraction, list[T]]]:
+    """Several lotteries decided by one coin, so that their lengths add up and do not multiply."""
+    ends = [list(itertools.accumulate(chance for chance, _ in lottery)) for lottery in lotteries]
+    cuts = sorted({Fraction(0), Fraction(1)}.union(*ends))
+    at = [0] * len(lotteries)
+    joined = []
+    for start, end in itertools.pairwise(cuts):
+        for k, reached in enumerate(ends):
+            while reached[at[k]] <= start:
+                at[k] += 1
+        joined.append((end - start, [lot[k][1] for lot, k in zip(lotteries, at, strict=True)]))
+    return joined

@@ -1,0 +1,136 @@
+"""Mechanisms for any market, given by a lottery at each of finitely many bid vectors."""
+
+from bisect import bisect_right
+from collections import defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from fractions import Fraction
+from functools import cached_property
+from types import MappingProxyType
+from typing import Any
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.mechanism import Mechanism, Outcome, coupled
+from auctiondsl.auction.types import Allocation, Lot, Profile, Type
+from auctiondsl.errors import InputError
+
+#: A bid vector, as places in `Auction.axes`.
+Point = tuple[int, ...]
+#: A bidder, and the places of the others' bids.
+Line = tuple[int, Point]
+
+
+def line_of(bidder: int, point: Point) -> Line:
+    return bidder, point[:bidder] + point[bidder + 1 :]
+
+
+@dataclass(frozen=True)
+class Option:
+    """An entry of one bidder's menu: a lottery over her lots, at an expected price."""
+
+    lottery: tuple[tuple[Fraction, Lot], ...]
+    price: Fraction
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A lottery over allocations, and each bidder's expected payment."""
+
+    lottery: tuple[tuple[Fraction, Allocation], ...]
+    payments: tuple[Fraction, ...]
+
+    def option(self, bidder: int) -> Option:
+        """One bidder's side of the entry."""
+        if len(self.lottery) == 1:
+            ((chance, allocation),) = self.lottery
+            return Option(((chance, allocation[bidder]),), self.payments[bidder])
+        chances: dict[Lot, Fraction] = defaultdict(Fraction)
+        for chance, allocation in self.lottery:
+            chances[allocation[bidder]] += chance
+        lots = sorted(chances, key=lambda lot: sorted(lot) if isinstance(lot, frozenset) else lot)
+        return Option(tuple((chances[lot], lot) for lot in lots), self.payments[bidder])
+
+
+@dataclass(frozen=True, eq=False)
+class TableMechanism(Mechanism):
+    """At a listed bid vector, its entry applies. Elsewhere it depends on the auction:
+
+    - under Bayesian truthfulness nothing is sold, and a type that the prior lacks is refused;
+    - where `Auction.rounds_down`, each bid is rounded down to its axis, and every vector is listed;
+    - otherwise each bidder takes her favourite option on her line's menu, if the line has one.
+    """
+
+    auction: Auction
+    entries: Mapping[Point, Entry] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "entries", MappingProxyType(dict(self.entries)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableMechanism, (self.auction, dict(self.entries))
+
+    @cached_property
+    def lines(self) -> dict[Line, list[Point]]:
+        """The lines that meet the prior's support, each with its listed bid vectors in order."""
+        bidders = range(len(self.auction.bidders))
+        support = map(tuple, self.auction.support.tolist())
+        lines: dict[Line, list[Point]] = {line_of(i, p): [] for p in support for i in bidders}
+        for point in sorted(self.entries):
+            for i in bidders:
+                if (listed := lines.get(line_of(i, point))) is not None:
+                    listed.append(point)
+        return lines
+
+    def menu(self, line: Line) -> list[Option]:
+        """The distinct options on a line. Under ex-post participation, leaving is one of them."""
+        options = [self.entries[point].option(line[0]) for point in self.lines.get(line, ())]
+        if self.auction.ex_post or not options:
+            options.append(Option(((Fraction(1), self.auction.market.nothing),), Fraction(0)))
+        return list(dict.fromkeys(options))
+
+    def worth(self, bidder_type: Type, option: Option) -> Fraction:
+        value = self.auction.market.value
+        return sum(
+            (chance * value(bidder_type, lot) for chance, lot in option.lottery), Fraction(0)
+        )
+
+    def entry(self, bids: Profile) -> Entry:
+        """The lottery and the expected payments at any bids."""
+        auction = self.auction
+        if auction.rounds_down:
+            rounded = (bisect_right(a, bid) - 1 for a, bid in zip(auction.axes, bids, strict=True))
+            return self.entries[tuple(rounded)]
+        point = tuple(p.get(bid, -1) for p, bid in zip(auction.joint.positions, bids, strict=True))
+        if point in self.entries:
+            return self.entries[point]
+        if auction.bayesian:
+            if -1 in point:
+                i = point.index(-1)
+                raise InputError(
+                    f"bidder {auction.bidders[i]} never has the type {auction.show(bids[i])}",
+                    "A Bayesian mechanism is defined only for the types in its prior.",
+                )
+            nobody = (auction.market.nothing,) * len(bids)
+            return Entry(((Fraction(1), nobody),), (Fraction(0),) * len(bids))
+        picks = [self._favourite(bid, line_of(i, point)) for i, bid in enumerate(bids)]
+        lottery = tuple((p, tuple(lots)) for p, lots in coupled([pick.lottery for pick in picks]))
+        return Entry(lottery, tuple(pick.price for pick in picks))
+
+    def _favourite(self, bidder_type: Type, line: Line) -> Option:
+        """The best option for a type. A tie goes to the dearer one."""
+        return max(self.menu(line), key=lambda o: (self.worth(bidder_type, o) - o.price, o.price))
+
+    def outcomes(self, bids: Profile) -> Iterator[Outcome]:
+        """A payment is split over the coins in proportion to the bid's value for the lot.
+
+        So a bidder who pays at most her value on average does so at every coin.
+        """
+        entry, value = self.entry(bids), self.auction.market.value
+        expected = [self.worth(bid, entry.option(i)) for i, bid in enumerate(bids)]
+        for chance, allocation in entry.lottery:
+            sides = zip(bids, allocation, entry.payments, expected, strict=True)
+            payments = (
+                price * value(bid, lot) / worth if price > 0 and worth else price
+                for bid, lot, price, worth in sides
+            )
+            yield Outcome(chance, allocation, tuple(payments))

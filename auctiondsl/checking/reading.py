@@ -1,0 +1,270 @@
+"""JSON to a `Certificate`. This settles form alone; `checker.check` decides what is true."""
+
+from collections.abc import Callable, Sequence
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from auctiondsl.auction.auction import SETTINGS, Auction, market_of
+from auctiondsl.auction.feasible import FEASIBLE_SETS, FeasibleSet
+from auctiondsl.auction.markets import Market
+from auctiondsl.auction.numbers import Index, number_text, total
+from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
+from auctiondsl.auction.prices import BidTable, PriceMechanism
+from auctiondsl.auction.priors import Joint, positions_in
+from auctiondsl.auction.proofs import (
+    Branch,
+    BranchedCut,
+    Certificate,
+    Incentive,
+    IncentiveProof,
+    Incentives,
+    Leaf,
+    RoundedCut,
+    Supply,
+    SupplyProof,
+    Tree,
+)
+from auctiondsl.auction.tables import Entry, Point, TableMechanism, line_of
+from auctiondsl.auction.types import Lot, Oxs, Type, Xor
+from auctiondsl.auction.valuations import Items, OxsMarket, XorMarket
+from auctiondsl.checking.shapes import (
+    brief,
+    columns,
+    distinct,
+    document,
+    fields,
+    inside,
+    listed,
+    number,
+    numbers,
+    text,
+    whole,
+)
+from auctiondsl.checking.writing import FORMAT, VERSION
+from auctiondsl.errors import InputError, LimitError
+from auctiondsl.files import PathLike
+from auctiondsl.limits import MAX_ITEMS, MAX_PROFILES
+
+M = TypeVar("M")
+
+
+def _type(market: Market, value: object) -> Type:
+    if isinstance(market, OxsMarket):
+        return market.read_type(Oxs(*(map(number, listed(clause)) for clause in listed(value))))
+    if isinstance(market, XorMarket):
+        bundles, worths = columns(value, 2)
+        items = (list(map(whole, listed(bundle))) for bundle in bundles)
+        return market.read_type(Xor(zip(items, map(number, worths), strict=True)))
+    several = isinstance(market, Items)
+    return market.read_type(list(map(number, listed(value))) if several else number(value))
+
+
+def _names(value: object) -> tuple[str, ...]:
+    names = tuple(map(text, listed(value)))
+    if not names or len(set(names)) != len(names):
+        raise InputError(f"expected distinct names, found {brief(value)}")
+    return names
+
+
+def _feasible(value: object, oracle: OracleFunction | None) -> FeasibleSet:
+    name, *arguments = listed(value) or [None]
+    if name == WelfareOracle.name:
+        label, closed, binary = listed(arguments, 3)
+        return WelfareOracle(oracle, text(label), closed is True, binary is True)
+    try:
+        return FEASIBLE_SETS[name](*arguments)
+    except (KeyError, TypeError):
+        raise InputError(f"unknown feasible set {brief(value)}") from None
+
+
+def read_subject(value: object, oracle: OracleFunction | None, max_profiles: int) -> Auction:
+    """The "auction" part of a document."""
+    read = fields(value, "bidders", "prior", optional=("title", "items", "feasible", *SETTINGS))
+    bidders, items = _names(read["bidders"]), _names(read.get("items", ["1"]))
+    if len(items) > MAX_ITEMS:
+        raise LimitError(f"there are more than {MAX_ITEMS:,} items, which is the limit")
+    settings = {name: text(read.get(name, words[0])) for name, words in SETTINGS.items()}
+    feasible = _feasible(read["feasible"], oracle) if "feasible" in read else None
+    market = market_of(settings["valuation"], len(items), feasible)
+    with inside("prior"):
+        profiles, probabilities = columns(read["prior"], 2)
+        chances = numbers(probabilities)
+        if (summed := Fraction(total(chances.numerators), chances.denominator)) != 1:
+            raise InputError(f"the probabilities sum to {number_text(summed)}, not 1")
+        seen = [distinct(column) for column in columns(profiles, len(bidders))]
+        types = [[_type(market, entry) for entry in entries] for entries, _ in seen]
+        index = np.stack([which for _, which in seen], axis=1)
+        prior = Joint.from_arrays(types, index, chances.numerators)
+    return Auction(
+        bidders,
+        prior,
+        text(read.get("title", "")),
+        items,
+        settings["valuation"],
+        feasible,
+        settings["concept"],
+        settings["participation"],
+        settings["subsidies"],
+        max_profiles=max_profiles,
+    )
+
+
+class Reader:
+    """The parts of a document about one auction. Every bid must be a type of that auction."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction = auction
+        self._seats = {name: i for i, name in enumerate(auction.bidders)}
+        self._positions = positions_in(auction.axes)
+        self._places: dict[tuple[int, str], int] = {}
+        self._lots: dict[str, Lot] = {}
+
+    def _bidder(self, name: object) -> int:
+        if text(name) not in self._seats:
+            raise InputError(f"unknown bidder {brief(name)}")
+        return self._seats[text(name)]
+
+    def _place(self, bidder: int, value: object) -> int:
+        if (key := (bidder, repr(value))) not in self._places:
+            place = self._positions[bidder].get(_type(self.auction.market, value))
+            if place is None:
+                name = self.auction.bidders[bidder]
+                raise InputError(f"the prior never gives bidder {name} the type {brief(value)}")
+            self._places[key] = place
+        return self._places[key]
+
+    def _index(self, vectors: Sequence[Any]) -> Index:
+        seen = map(distinct, columns(vectors, len(self._seats)))
+        places = [
+            np.array([self._place(i, entry) for entry in entries], dtype=np.int64)[which]
+            for i, (entries, which) in enumerate(seen)
+        ]
+        return np.stack(places, axis=1)
+
+    def _point(self, bids: object) -> Point:
+        return tuple(self._place(i, bid) for i, bid in enumerate(listed(bids, len(self._seats))))
+
+    def _table(self, vectors: Sequence[Any], values: Sequence[Any]) -> BidTable:
+        if self.auction.valuation != "single-item":
+            raise InputError("this kind is for a single item only")
+        return BidTable(self.auction.joint.grid.keys(self._index(vectors)), numbers(values))
+
+    def _lot(self, value: object) -> Lot:
+        if (key := repr(value)) not in self._lots:
+            several = isinstance(self.auction.market, Items)
+            self._lots[key] = frozenset(map(whole, listed(value))) if several else number(value)
+        return self._lots[key]
+
+    def _entry(self, lottery: object, payments: object) -> Entry:
+        count = len(self._seats)
+        outcomes = (
+            (number(chance), tuple(map(self._lot, listed(allocation, count))))
+            for chance, allocation in zip(*columns(lottery, 2), strict=True)
+        )
+        return Entry(tuple(outcomes), tuple(map(number, listed(payments, count))))
+
+    def mechanism(self, value: object) -> PriceMechanism | TableMechanism:
+        if _kind(value, "prices", "table") == "prices":
+            names, vectors, chances = columns(fields(value, "kind", "offers")["offers"], 3)
+            table, (named, which) = self._table(vectors, chances), distinct(names)
+            bidders = np.array(list(map(self._bidder, named)), dtype=np.int64)[which]
+            own = (bidders == i for i in range(len(self._seats)))
+            offers = tuple(BidTable(table.keys[rows], table.numbers.take(rows)) for rows in own)
+            return PriceMechanism(self.auction, offers)
+        vectors, lotteries, payments = columns(fields(value, "kind", "entries")["entries"], 3)
+        points = map(tuple, self._index(vectors).tolist())
+        entries = dict(zip(points, map(self._entry, lotteries, payments), strict=True))
+        if len(entries) != len(vectors):
+            raise InputError("a bid vector has two entries")
+        return TableMechanism(self.auction, entries)
+
+    def _tree(self, value: object, multipliers: Callable[[object], M]) -> Tree[M]:
+        nodes: list[Branch | Leaf[M]] = []
+        for node in listed(value):
+            if isinstance(node, dict) and "branch" in node:
+                name, bids, lot = listed(fields(node, "branch")["branch"], 3)
+                nodes.append(Branch(self._bidder(name), self._point(bids), self._lot(lot)))
+            else:
+                leaf = fields(node, "multipliers", optional=["penalty"])
+                nodes.append(
+                    Leaf(multipliers(leaf["multipliers"]), number(leaf.get("penalty", "0")))
+                )
+        return tuple(nodes)
+
+    def _supply(self, rows: object) -> Supply:
+        vectors, values = columns(rows, 2)
+        return tuple(zip(map(self._point, vectors), map(number, values), strict=True))
+
+    def _incentives(self, rows: object) -> Incentives:
+        read = []
+        for name, truth, lie, bids, value in zip(*columns(rows, 5), strict=True):
+            i = self._bidder(name)
+            true, point = self._place(i, truth), None if bids is None else self._point(bids)
+            if point is not None and point[i] != true:
+                raise InputError(f"the bids {brief(bids)} do not hold the true type {brief(truth)}")
+            others = None if point is None else line_of(i, point)[1]
+            told = None if lie is None else self._place(i, lie)
+            read.append((Incentive(i, true, told, others), number(value)))
+        return tuple(read)
+
+    def cut(self, value: object) -> RoundedCut | BranchedCut:
+        if isinstance(value, dict) and "rows" in value:
+            read = fields(value, "multiplier", "rows")
+            return RoundedCut(number(read["multiplier"]), self._table(*columns(read["rows"], 2)))
+        read = fields(value, "multiplier", "terms", "at_most", "tree")
+        terms = tuple(
+            (self._bidder(name), self._point(bids), whole(coefficient))
+            for name, bids, coefficient in zip(*columns(read["terms"], 3), strict=True)
+        )
+        tree = self._tree(read["tree"], self._supply)
+        return BranchedCut(number(read["multiplier"]), terms, whole(read["at_most"]), tree)
+
+    def proof(self, value: object) -> SupplyProof | IncentiveProof:
+        if _kind(value, "supply", "incentives") == "incentives":
+            return IncentiveProof(
+                self._tree(fields(value, "kind", "tree")["tree"], self._incentives)
+            )
+        read = fields(value, "kind", "multipliers", optional=["cuts"])
+        cuts = tuple(map(self.cut, listed(read.get("cuts", []))))
+        return SupplyProof(self._table(*columns(read["multipliers"], 2)), cuts)
+
+
+def _kind(value: object, *kinds: str) -> str:
+    if not isinstance(value, dict) or value.get("kind") not in kinds:
+        raise InputError(f'expected an object whose "kind" is {" or ".join(map(brief, kinds))}')
+    return text(value["kind"])
+
+
+def require_format(value: object, name: str, version: int) -> None:
+    if not isinstance(value, dict) or value.get("format") != name:
+        raise InputError(f'not a certificate: "format" is not "{name}"')
+    if value.get("version") != str(version):
+        raise InputError(
+            f"unknown format version {brief(value.get('version'))}; this release reads {version}",
+            "A newer release of auctiondsl may read it.",
+        )
+
+
+def read_certificate(
+    path: PathLike, oracle: OracleFunction | None = None, max_profiles: int = MAX_PROFILES
+) -> Certificate:
+    with document(path) as value:
+        require_format(value, FORMAT, VERSION)
+        keys = ("format", "version", "revenue", "upper_bound", "auction", "mechanism", "proof")
+        read = fields(value, *keys, optional=["witnesses"])
+        with inside("auction"):
+            reader = Reader(read_subject(read["auction"], oracle, max_profiles))
+        with inside("mechanism"):
+            mechanism = reader.mechanism(read["mechanism"])
+        with inside("proof"):
+            proof = reader.proof(read["proof"])
+        with inside("witnesses"):
+            count = len(reader.auction.bidders)
+            rows = listed(read.get("witnesses", []))
+            witnesses = tuple(tuple(map(number, listed(row, count))) for row in rows)
+        with inside("revenue"):
+            revenue = number(read["revenue"])
+        with inside("upper_bound"):
+            return Certificate(mechanism, proof, revenue, number(read["upper_bound"]), witnesses)

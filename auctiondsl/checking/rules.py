@@ -1,0 +1,54 @@
+"""What the checker's parts share: SymPy's rationals, rejection, and case analyses."""
+
+from collections.abc import Callable, Iterator
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from sympy.polys.domains import QQ
+
+from auctiondsl.auction.numbers import number_text
+from auctiondsl.auction.proofs import Branch, Leaf, Tree
+from auctiondsl.errors import CertificateError
+
+M = TypeVar("M")
+#: An element of SymPy's QQ. It does not compare equal to a `Fraction`, so convert at the edges.
+Q = Any
+ZERO: Q = QQ(0)
+
+
+def q(value: Fraction | int, denominator: int = 1) -> Q:
+    return QQ(value.numerator, value.denominator * denominator)
+
+
+def fraction(value: Q) -> Fraction:
+    return Fraction(int(value.numerator), int(value.denominator))
+
+
+def shown(value: Q) -> str:
+    return number_text(fraction(value))
+
+
+def floor_to(value: Q, steps: int) -> Q:
+    """Round down to a multiple of 1/steps."""
+    return QQ(value.numerator * steps // value.denominator, steps)
+
+
+def require(rule: str, holds: object, fault: str | Callable[[], str]) -> None:
+    """Reject the certificate unless the rule holds. docs/certificates.md lists the rules."""
+    if not holds:
+        error = CertificateError(fault if isinstance(fault, str) else fault())
+        error.rule = rule
+        raise error
+
+
+def cases(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
+    """Each leaf with the answers that lead to it. Together they cover every possibility."""
+    pending: list[list[tuple[Branch, bool]]] = [[]]
+    for node in tree:
+        # Nodes after the last case is closed are read as further cases, which does no harm.
+        answers = pending.pop() if pending else []
+        if isinstance(node, Branch):
+            pending += [[*answers, (node, True)], [*answers, (node, False)]]
+        else:
+            yield answers, node
+    require("cases-complete", not pending, "a case of the branch tree has no leaf")

@@ -1,0 +1,133 @@
+"""Untrusted JSON to values of the expected shape, or an error that says where."""
+
+import gc
+import json
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Rationals, parse_number
+from auctiondsl.errors import AuctionError, InputError, LimitError, Place
+from auctiondsl.files import PathLike
+from auctiondsl.limits import MAX_CERTIFICATE_DIGITS
+
+#: Bits that the numbers of one table may fill once they share a denominator.
+_TABLE_BITS = 2**33
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(read := dict(pairs)) != len(pairs):
+        raise InputError("a key appears twice in one object")
+    return read
+
+
+@contextmanager
+def document(path: PathLike) -> Iterator[Any]:
+    """The file's JSON, with numbers left as text. Errors raised inside get the file's name."""
+    name = os.fspath(path)
+    collecting = gc.isenabled()
+    gc.disable()  # Millions of small lists set off the collector again and again, for nothing.
+    try:
+        with inside(name):
+            try:
+                data = Path(path).read_bytes()
+            except OSError as error:
+                raise InputError(f"cannot read it: {error.strerror}") from None
+            yield json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=_no_repeats)
+    except json.JSONDecodeError as error:
+        line = error.doc[error.pos - error.colno + 1 : error.pos + 200].split("\n")[0]
+        raise InputError(
+            f"not valid JSON ({error.msg.removesuffix(' at').lower()})",
+            "The file is cut short or damaged, or is no certificate. `auc solve -o` writes one.",
+            Place(name, error.lineno, error.colno, 1, line),
+        ) from None
+    except (UnicodeDecodeError, RecursionError):
+        raise InputError(f"{name}: not a certificate: it cannot be read as JSON") from None
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@contextmanager
+def inside(part: str) -> Iterator[None]:
+    """Say which part of the document an error is about."""
+    try:
+        yield
+    except AuctionError as error:
+        raise type(error)(f"{part}: {error.message}", error.hint) from None
+
+
+def brief(value: object) -> str:
+    text = json.dumps(value, ensure_ascii=False)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def fields(value: object, *required: str, optional: Sequence[str] = ()) -> dict[str, Any]:
+    """An object with just these keys. A "note" may stand in any object, and is not read."""
+    if not isinstance(value, dict):
+        raise InputError(f"expected an object, found {brief(value)}")
+    for key in required:
+        if key not in value:
+            raise InputError(f'the key "{key}" is missing')
+    for key in value:
+        if key not in (*required, *optional, "note"):
+            raise InputError(f"unknown key {brief(key)}")
+    return value
+
+
+def listed(value: object, length: int | None = None) -> list[Any]:
+    if not isinstance(value, list) or length not in (None, len(value)):
+        expected = "a list" if length is None else f"a list of {length}"
+        raise InputError(f"expected {expected}, found {brief(value)}")
+    return value
+
+
+def columns(rows: object, width: int) -> list[list[Any]]:
+    """The columns of a list of rows."""
+    table = listed(rows)
+    if set(map(type, table)) - {list} or set(map(len, table)) - {width}:
+        for row in table:
+            listed(row, width)
+    return [[row[k] for row in table] for k in range(width)]
+
+
+def text(value: object) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"expected text, found {brief(value)}")
+    return value
+
+
+def number(value: object) -> Fraction:
+    if not isinstance(value, str):
+        raise InputError(f"expected a number, found {brief(value)}")
+    return parse_number(value, MAX_CERTIFICATE_DIGITS)
+
+
+def whole(value: object) -> int:
+    if (read := number(value)).denominator != 1:
+        raise InputError(f"expected a whole number, found {brief(value)}")
+    return read.numerator
+
+
+def distinct(column: Sequence[Any]) -> tuple[list[Any], Any]:
+    """The different entries of a column, and which of them each entry is."""
+    keys = column if set(map(type, column)) <= {str} else list(map(repr, column))
+    entries = dict(zip(keys, column, strict=True))
+    place = {key: k for k, key in enumerate(entries)}
+    return list(entries.values()), np.fromiter(map(place.__getitem__, keys), np.int64, len(keys))
+
+
+def numbers(column: Sequence[Any]) -> Rationals:
+    entries, which = distinct(column)
+    read, common = list(map(number, entries)), 1
+    for denominator in {value.denominator for value in read}:
+        common = math.lcm(common, denominator)
+        if common.bit_length() > min(4 * MAX_CERTIFICATE_DIGITS, _TABLE_BITS // len(column)):
+            raise LimitError("the numbers' common denominator has more digits than the limit")
+    return Rationals.of(read).take(which)

@@ -1,0 +1,181 @@
+"""A certificate as JSON text, one row a line. The same certificate gives the same bytes."""
+
+import json
+from collections.abc import Callable, Iterable, Iterator
+from fractions import Fraction
+from typing import Any, TypeVar
+
+import numpy as np
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.numbers import Index, Rationals, number_text
+from auctiondsl.auction.oracle import WelfareOracle
+from auctiondsl.auction.prices import BidTable, PriceMechanism
+from auctiondsl.auction.proofs import (
+    Branch,
+    BranchedCut,
+    Certificate,
+    Incentives,
+    RoundedCut,
+    Supply,
+    SupplyProof,
+    Tree,
+)
+from auctiondsl.auction.tables import Point, TableMechanism
+from auctiondsl.auction.types import Oxs, Xor
+
+FORMAT = "auctiondsl-certificate"
+VERSION = 1
+
+M = TypeVar("M")
+
+
+class Rows(list[str]):
+    """A JSON list whose items are already text."""
+
+
+def plain(value: object) -> Any:
+    """Numbers, types and lots as JSON values. Numbers become strings, item positions do not."""
+    if isinstance(value, Fraction):
+        return number_text(value)
+    if isinstance(value, Oxs):
+        return plain(value.clauses)
+    if isinstance(value, Xor):
+        return plain(value.bundles)
+    if isinstance(value, frozenset):
+        return sorted(value)
+    return [plain(part) for part in value] if isinstance(value, tuple | list) else value
+
+
+def _line(value: object) -> str:
+    return json.dumps(plain(value), ensure_ascii=False)
+
+
+def pretty(value: object, indent: str = "") -> Iterator[str]:
+    """JSON text with a line for each key, and for each item of `Rows` or of a list of objects."""
+    inner = indent + "  "
+    if isinstance(value, Rows) and value:
+        yield f"[\n{inner}" + f",\n{inner}".join(value) + f"\n{indent}]"
+    elif isinstance(value, dict):
+        for k, (key, part) in enumerate(value.items()):
+            yield f"{',' if k else '{'}\n{inner}{_line(key)}: "
+            yield from pretty(part, inner)
+        yield f"\n{indent}}}"
+    elif isinstance(value, list) and value and isinstance(value[0], dict):
+        for k, part in enumerate(value):
+            yield f"{',' if k else '['}\n{inner}"
+            yield from pretty(part, inner)
+        yield f"\n{indent}]"
+    else:
+        yield _line(value)
+
+
+class Writer:
+    """The parts of a document about one auction."""
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction = auction
+        self._types = [np.array([_line(t) for t in axis], dtype=object) for axis in auction.axes]
+
+    def _rows(self, index: Index, numbers: Rationals, lead: str = "") -> Rows:
+        numerators = numbers.numerators.tolist()
+        texts = {n: number_text(Fraction(n, numbers.denominator)) for n in set(numerators)}
+        columns = [types[index[:, i]].tolist() for i, types in enumerate(self._types)]
+        rows = zip(map(", ".join, zip(*columns, strict=True)), numerators, strict=True)
+        return Rows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
+
+    def _table(self, table: BidTable, lead: str = "") -> Rows:
+        order = np.argsort(table.keys, kind="stable")
+        index = self.auction.joint.grid.index(table.keys[order])
+        return self._rows(index, table.numbers.take(order), lead)
+
+    def _bids(self, point: Point) -> str:
+        return f"[{', '.join(types[k] for types, k in zip(self._types, point, strict=True))}]"
+
+    def subject(self) -> dict[str, object]:
+        auction, feasible = self.auction, self.auction.feasible
+        return {
+            "title": auction.title,
+            "bidders": auction.bidders,
+            "items": auction.items,
+            "valuation": auction.valuation,
+            **({"feasible": (feasible.name, *feasible.arguments)} if feasible else {}),
+            "concept": auction.concept,
+            "participation": auction.participation,
+            "subsidies": auction.subsidies,
+            "prior": self._rows(
+                auction.support, Rationals(auction.joint.weights, auction.joint.total)
+            ),
+        }
+
+    def mechanism(self, mechanism: PriceMechanism | TableMechanism) -> dict[str, object]:
+        if isinstance(mechanism, PriceMechanism):
+            tables = zip(self.auction.bidders, mechanism.offers, strict=True)
+            rows = (row for name, table in tables for row in self._table(table, f"{_line(name)}, "))
+            return {"kind": "prices", "offers": Rows(rows)}
+        entries = (
+            f"[{self._bids(point)}, {_line(entry.lottery)}, {_line(entry.payments)}]"
+            for point, entry in sorted(mechanism.entries.items())
+        )
+        return {"kind": "table", "entries": Rows(entries)}
+
+    def _tree(self, tree: Tree[M], rows: Callable[[M], Iterable[str]]) -> list[dict[str, object]]:
+        names, bids_at = self.auction.bidders, self.auction.bids_at
+        return [
+            {"branch": (names[node.bidder], bids_at(node.point), node.lot)}
+            if isinstance(node, Branch)
+            else {"penalty": node.penalty, "multipliers": Rows(rows(node.multipliers))}
+            for node in tree
+        ]
+
+    def _supply(self, multipliers: Supply) -> Iterator[str]:
+        return (f'[{self._bids(point)}, "{number_text(z)}"]' for point, z in multipliers)
+
+    def _incentives(self, multipliers: Incentives) -> Iterator[str]:
+        for row, multiplier in multipliers:
+            i, types = row.bidder, self._types[row.bidder]
+            bids = "null"
+            if row.others is not None:
+                bids = self._bids((*row.others[:i], row.truth, *row.others[i:]))
+            lie = "null" if row.lie is None else types[row.lie]
+            name = _line(self.auction.bidders[i])
+            yield f'[{name}, {types[row.truth]}, {lie}, {bids}, "{number_text(multiplier)}"]'
+
+    def cut(self, cut: RoundedCut | BranchedCut) -> dict[str, object]:
+        if isinstance(cut, RoundedCut):
+            return {"multiplier": cut.multiplier, "rows": self._table(cut.rows)}
+        terms = (
+            f'[{_line(self.auction.bidders[i])}, {self._bids(point)}, "{number_text(a)}"]'
+            for i, point, a in cut.terms
+        )
+        return {
+            "multiplier": cut.multiplier,
+            "terms": Rows(terms),
+            "at_most": Fraction(cut.at_most),
+            "tree": self._tree(cut.tree, self._supply),
+        }
+
+    def proof(self, certificate: Certificate) -> dict[str, object]:
+        proof = certificate.proof
+        if isinstance(proof, SupplyProof):
+            cuts = [self.cut(cut) for cut in proof.cuts]
+            return {"kind": "supply", "multipliers": self._table(proof.multipliers), "cuts": cuts}
+        return {"kind": "incentives", "tree": self._tree(proof.tree, self._incentives)}
+
+
+def certificate_text(certificate: Certificate) -> Iterator[str]:
+    writer, market = Writer(certificate.auction), certificate.auction.market
+    document = {
+        "format": FORMAT,
+        "version": VERSION,
+        "revenue": certificate.revenue,
+        "upper_bound": certificate.upper_bound,
+        **({"note": market.assumption} if isinstance(market, WelfareOracle) else {}),
+        "auction": writer.subject(),
+        "mechanism": writer.mechanism(certificate.mechanism),
+        "proof": writer.proof(certificate),
+    }
+    if certificate.witnesses:
+        document["witnesses"] = Rows(map(_line, certificate.witnesses))
+    yield from pretty(document)
+    yield "\n"
