@@ -1,0 +1,108 @@
+"""The bid vectors at which a table mechanism is decided, and who has a say at each."""
+
+from collections.abc import Sequence
+from functools import cache, cached_property
+
+import numpy as np
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.grid import Grid, find, run_starts
+from auctiondsl.auction.lines import crossings
+from auctiondsl.auction.numbers import Index, Ints, Rationals
+from auctiondsl.auction.tables import Point
+
+#: The array entries that a seat is counted as, for the limit on size.
+SEAT_COST = 30
+
+
+class Seats:
+    """A seat is a bidder at a bid vector where her line has a menu.
+
+    Seats are ordered by bidder, line and own type. Types are numbered across all the bidders.
+    """
+
+    def __init__(self, auction: Auction) -> None:
+        self.auction, market = auction, auction.market
+        self.grid = grid = Grid([len(axis) for axis in auction.axes])
+        self.lots = market.lots(auction.axes)
+        auction.require_room(sum(grid.shape) * len(self.lots), "values of types for lots", 10)
+        auction.require_room(auction.support.size, "payments to decide", SEAT_COST)
+        support = grid.keys(auction.support)
+        bidders = range(len(grid.shape))
+        floors = [np.unique(support - grid.steps(i, auction.support[:, i])) for i in bidders]
+        keys = self._keys(support, floors)
+        self.points: Index = grid.index(keys)
+
+        seated = [np.flatnonzero(mask) for mask in self._on_lines(keys, floors)]
+        seated = [
+            at[np.argsort(grid.along(keys[at], i), kind="stable")] for i, at in enumerate(seated)
+        ]
+        self.point: Index = np.concatenate(seated)
+        self.bidder: Index = np.repeat(bidders, [len(at) for at in seated])
+        self.own: Index = self.points[self.point, self.bidder]
+        self.first_type: Index = np.cumsum([0, *grid.shape])
+        self.type: Index = self.first_type[self.bidder] + self.own
+        starts = [
+            run_starts(grid.along(keys[at], i) // grid.shape[i]) for i, at in enumerate(seated)
+        ]
+        offsets = np.cumsum([0, *map(len, seated)])
+        #: Line k holds the seats from `bounds[k]` up to `bounds[k + 1]`.
+        self.bounds: Index = np.concatenate([*map(np.add, starts, offsets), offsets[-1:]])
+        self.line: Index = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+        #: The prior's weight on each seat's bid vector.
+        self.mass: Ints = np.r_[auction.joint.weights, 0][find(support, keys)][self.point]
+
+        flat = [v for axis in auction.axes for t in axis for v in market.values(t, self.lots)]
+        scaled = Rationals.of(flat)
+        #: What each type would pay for each lot, in units of 1 / `unit`.
+        self.values: Ints = scaled.numerators.reshape(-1, len(self.lots))
+        self.unit = scaled.denominator
+
+    def __len__(self) -> int:
+        return len(self.point)
+
+    def _on_lines(self, keys: Ints, floors: Sequence[Ints]) -> list[np.ndarray]:
+        if self.auction.rounds_down:
+            return [np.ones(len(keys), bool) for _ in floors]
+        grid = self.grid
+        return [find(f, keys - grid.steps(i, grid.own(keys, i))) >= 0 for i, f in enumerate(floors)]
+
+    def _keys(self, support: Ints, floors: Sequence[Ints]) -> Ints:
+        auction, grid = self.auction, self.grid
+        count = len(floors)
+        if auction.rounds_down:
+            what = "payments on the whole product of supports, which this feasible set needs"
+            auction.require_room(grid.size * count, what, SEAT_COST)
+            return np.arange(grid.size)
+        if auction.bayesian:
+            # A lie can reach any bid on a line, and what it meets there is the deterrent.
+            lengths = [len(f) * length for f, length in zip(floors, grid.shape, strict=True)]
+            auction.require_room(sum(lengths), "payments to decide", SEAT_COST)
+            reached = (
+                f[:, None] + grid.steps(i, np.arange(grid.shape[i])) for i, f in enumerate(floors)
+            )
+            return np.unique(np.concatenate([keys.ravel() for keys in reached]))
+        # Off the support a bidder can be left to pick from her menu, unless picks could clash.
+        crossed = crossings(grid, floors, auction.require_room)
+        auction.require_room(2 * len(crossed), "payments to decide", SEAT_COST)
+        harmless = cache(lambda who: auction.market.never_clash(who, count))
+        present = np.stack(self._on_lines(crossed, floors), axis=1)
+        clash = [not harmless(tuple(np.flatnonzero(row).tolist())) for row in present]
+        return np.unique(np.concatenate([support, crossed[np.array(clash, bool)]]))
+
+    @cached_property
+    def at(self) -> list[list[int]]:
+        """The seats at each bid vector, by bidder."""
+        seats: list[list[int]] = [[] for _ in self.points]
+        for seat, point in enumerate(self.point.tolist()):
+            seats[point].append(seat)
+        return seats
+
+    @cached_property
+    def vectors(self) -> list[Point]:
+        return list(map(tuple, self.points.tolist()))
+
+    @property
+    def scale(self) -> int:
+        """A program's objective is revenue times this."""
+        return self.unit * self.auction.joint.total

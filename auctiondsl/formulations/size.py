@@ -1,0 +1,36 @@
+"""How large the program is that `solve` starts from."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from auctiondsl.auction.auction import Auction
+
+
+@dataclass(frozen=True)
+class Size:
+    variables: int
+    rows: int
+    #: Whether columns for outcomes are generated, and so not counted.
+    generated: bool = False
+
+
+def model_size(auction: Auction) -> Size:
+    """Rows include the lies that the search adds only if it needs them."""
+    if auction.by_prices:
+        from auctiondsl.formulations.compact import Compact
+
+        compact = Compact(auction)
+        return Size(len(compact.keys), len(compact.steps) + len(compact.crossings))
+    from auctiondsl.formulations.incentives import Pointwise
+    from auctiondsl.formulations.seats import Seats
+    from auctiondsl.formulations.supply import Described, Generated, has_description
+
+    seats, described = Seats(auction), has_description(auction.market)
+    supply = (Described(seats) if described else Generated(seats)).columns()
+    pointwise = Pointwise(seats)
+    lengths = np.diff(seats.first_type if auction.bayesian else seats.bounds)
+    neighbours_do = pointwise.ordered and not auction.bayesian
+    lies = int(((2 if neighbours_do else lengths) * (lengths - 1)).sum())
+    staying = len(pointwise.staying()) if auction.ex_post else sum(auction.joint.grid.shape)
+    return Size(len(seats) + supply.count, len(supply.limits) + lies + staying, not described)

@@ -1,0 +1,202 @@
+"""The columns and rows that say who gets what: a small exact description, or whole outcomes."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, Protocol
+
+import numpy as np
+
+from auctiondsl.auction.feasible import Slots, Units
+from auctiondsl.auction.markets import Market
+from auctiondsl.auction.numbers import Index, Ints, Rationals, integers
+from auctiondsl.auction.types import Allocation
+from auctiondsl.auction.valuations import Additive, UnitDemand
+from auctiondsl.formulations.incentives import Numbers
+from auctiondsl.formulations.program import Matrix
+from auctiondsl.formulations.seats import Seats
+from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
+
+Lottery = tuple[tuple[Fraction, Allocation], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    """One unit of `column[k]` gives `amount[k]` of `lot[k]` to `seat[k]`."""
+
+    count: int
+    column: Index
+    seat: Index
+    lot: Index
+    amount: Ints
+    #: The rows that limit the columns.
+    matrix: Matrix
+    limits: Ints
+    capped: bool
+
+
+class Supply(Protocol):
+    def columns(self) -> Columns: ...
+
+    def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
+        """Add the columns that these weights on seats' lots favour. Return their total gain."""
+
+    def lotteries(self, x: Rationals) -> list[Lottery]:
+        """The lottery at each bid vector, from the columns' values."""
+
+
+def has_description(market: Market) -> bool:
+    return isinstance(market, Additive | UnitDemand | Units | Slots)
+
+
+def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Lottery:
+    chances: dict[Allocation, Fraction] = defaultdict(Fraction)
+    for chance, allocation in outcomes:
+        chances[allocation] += chance
+    chances[nobody] += 1 - sum(chances.values())
+    return tuple((chance, allocation) for allocation, chance in chances.items() if chance)
+
+
+class Described:
+    """A column for each seat and lot. Each lot has a number of copies, and these rows are exact."""
+
+    def __init__(self, seats: Seats) -> None:
+        self.seats, self.market = seats, seats.auction.market
+        market, lots = self.market, seats.lots
+        seats.auction.require_room(len(seats) * len(lots), "chances to decide", 10)
+        self._copies = [1] * len(lots)
+        if isinstance(market, Units):
+            self._copies = [min(market.count, len(seats.auction.bidders))]
+        elif isinstance(market, Slots):
+            self._copies = [market.rates.count(lot) for lot in lots]
+        self._one_each = isinstance(market, UnitDemand | Slots)
+
+        column = np.arange(len(seats) * len(lots))
+        seat, lot = np.divmod(column, len(lots))
+        copies = np.array(self._copies)
+        scarce = column[np.bincount(seats.point)[seats.point[seat]] > copies[lot]]
+        places, rows = np.unique(
+            seats.point[seat[scarce]] * len(lots) + lot[scarce], return_inverse=True
+        )
+        columns, limits = scarce, copies[places % len(lots)]
+        if self._one_each:
+            rows, columns = np.r_[rows, len(places) + seat], np.r_[columns, column]
+            limits = np.r_[limits, np.ones(len(seats), np.int64)]
+        matrix = Matrix.of(rows, columns, np.ones_like(rows))
+        ones = np.ones_like(column)
+        self._columns = Columns(len(column), column, seat, lot, ones, matrix, limits, capped=True)
+
+    def columns(self) -> Columns:
+        return self._columns
+
+    def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
+        return 0
+
+    def lotteries(self, x: Rationals) -> list[Lottery]:
+        seats = self.seats
+        chances: list[dict[tuple[int, int], Fraction]] = [{} for _ in seats.points]
+        used = np.flatnonzero(x.numerators)
+        seat, lot = np.divmod(used, len(seats.lots))
+        places = zip(
+            seats.point[seat].tolist(), seats.bidder[seat].tolist(), lot.tolist(), strict=True
+        )
+        for (point, bidder, k), chance in zip(places, x.take(used).fractions(), strict=True):
+            chances[point][bidder, k] = chance
+        return [
+            _merged(
+                [(p, self._allocation(won)) for p, won in self._decomposed(at)],
+                self._allocation([]),
+            )
+            for at in chances
+        ]
+
+    def _decomposed(
+        self, chances: dict[tuple[int, int], Fraction]
+    ) -> list[tuple[Fraction, list[tuple[int, int]]]]:
+        pairs = list(chances)
+        if all(chance == 1 for chance in chances.values()):
+            return [(Fraction(1), pairs)]
+        if isinstance(self.market, Additive):
+            return item_by_item(chances)
+        if not self._one_each:
+            return [(p, [pairs[k] for k in won]) for p, won in systematic(list(chances.values()))]
+        spread = {
+            (bidder, (k, copy)): chance / self._copies[k]
+            for (bidder, k), chance in chances.items()
+            for copy in range(self._copies[k])
+        }
+        return [(p, [(bidder, k) for bidder, (k, _) in won]) for p, won in matchings(spread)]
+
+    def _allocation(self, won: list[tuple[int, int]]) -> Allocation:
+        allocation = [self.market.nothing] * len(self.seats.auction.bidders)
+        for bidder, k in won:
+            lot = self.seats.lots[k]
+            allocation[bidder] = allocation[bidder] | lot if allocation[bidder] else lot
+        return tuple(allocation)
+
+
+class Generated:
+    """A column for each bid vector and outcome that the welfare oracle has proposed there."""
+
+    def __init__(self, seats: Seats) -> None:
+        self.seats, self.market = seats, seats.auction.market
+        seats.auction.require_room(len(seats) * len(seats.lots), "weights on bundles", 5)
+        self._places = {lot: k for k, lot in enumerate(seats.lots)}
+        self._bidders: list[int] = seats.bidder.tolist()
+        #: Each column's bid vector and allocation, with the chance that one unit of it stands for.
+        self.outcomes: dict[tuple[int, Allocation], int] = {}
+        self._gifts: list[tuple[int, int, int, int]] = []
+
+    def columns(self) -> Columns:
+        gifts = np.array(self._gifts, dtype=object).reshape(-1, 4)
+        column, seat, lot = gifts[:, :3].astype(np.int64).T
+        points = np.array([point for point, _ in self.outcomes], dtype=np.int64)
+        matrix = Matrix.of(points, np.arange(len(points)), integers(self.outcomes.values()))
+        limits = np.ones(len(self.seats.points), np.int64)
+        return Columns(len(points), column, seat, lot, integers(gifts[:, 3]), matrix, limits, False)
+
+    def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
+        lots, rows = self.seats.lots, weights.tolist()
+        absent, gain = [0] * len(lots), 0
+        for point, (seats, dual) in enumerate(zip(self.seats.at, duals.tolist(), strict=True)):
+            if sum(max(0, *rows[seat]) for seat in seats) <= 0:
+                continue
+            table = [absent] * len(self.seats.auction.bidders)
+            for seat in seats:
+                table[self._bidders[seat]] = rows[seat]
+            allocation = self.market.best(table, lots)
+            gifts = [
+                (seat, self._places[lot], amount)
+                for seat in seats
+                for lot, amount in self.market.parts(allocation[self._bidders[seat]])
+            ]
+            worth = sum(rows[seat][k] * (1 if amount == 1 else amount) for seat, k, amount in gifts)
+            if worth > dual + tolerance and self._add(point, allocation, gifts):
+                gain += worth - dual
+        return gain
+
+    def _add(
+        self, point: int, allocation: Allocation, gifts: list[tuple[int, int, Fraction]]
+    ) -> bool:
+        if self.market.downward_closed:
+            seated = {self._bidders[seat] for seat in self.seats.at[point]}
+            nothing = self.market.nothing
+            allocation = tuple(lot if i in seated else nothing for i, lot in enumerate(allocation))
+        if (point, allocation) in self.outcomes:
+            return False
+        amounts = Rationals.of([amount for _, _, amount in gifts])
+        for (seat, k, _), amount in zip(gifts, amounts.numerators.tolist(), strict=True):
+            self._gifts.append((len(self.outcomes), seat, k, amount))
+        self.outcomes[point, allocation] = amounts.denominator
+        return True
+
+    def lotteries(self, x: Rationals) -> list[Lottery]:
+        outcomes: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.points]
+        # An earlier program knows only the first columns.
+        for ((point, allocation), unit), value in zip(
+            self.outcomes.items(), x.fractions(), strict=False
+        ):
+            if value:
+                outcomes[point].append((value * unit, allocation))
+        nobody = (self.market.nothing,) * len(self.seats.auction.bidders)
+        return [_merged(listed, nobody) for listed in outcomes]

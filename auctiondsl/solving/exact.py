@@ -1,0 +1,88 @@
+"""An exact optimum from any floating-point backend: round, solve the vertex, refine, pivot."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Rationals
+from auctiondsl.errors import SolverError
+from auctiondsl.formulations.program import Optimum, Program
+from auctiondsl.solving.floats import Backend, Estimate, Scaled
+from auctiondsl.solving.pivoting import pivot_to_optimum
+from auctiondsl.solving.refinement import Refinement
+from auctiondsl.solving.rounding import rounded
+from auctiondsl.solving.vertex import Pattern, binary, dual_vertex, primal_vertex
+from auctiondsl.solving.watch import Watch
+
+#: Relative errors to allow for: a solver's own, then that of one that prints eight digits.
+_PRECISIONS = (1e-11, 2e-7)
+#: With fewer entries than this, pivoting in rationals costs less than refining.
+_TINY = 400
+_REFINEMENTS = 40
+
+
+def estimate(
+    scaled: Scaled, backend: Backend, watch: Watch, start: Estimate | None = None
+) -> Estimate | None:
+    problem = scaled.problem
+    if not len(problem.entries) or not problem.cost.any():
+        # Solvers disagree on programs with no rows or no objective. The exact steps check this.
+        return Estimate(np.minimum(problem.upper, problem.cost > 0), np.zeros(len(problem.limits)))
+    return backend.solve(problem, watch, start)
+
+
+class _Best:
+    """The best feasible point and the best bound so far. They are found separately."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._primal: tuple[Fraction, Rationals] | None = None
+        self._dual: tuple[Fraction, Rationals] | None = None
+
+    def offer(self, x: Rationals | None, y: Rationals | None) -> Optimum | None:
+        value = None if x is None else self._program.value(x)
+        if x is not None and value is not None and (not self._primal or value > self._primal[0]):
+            self._primal = value, x
+        bound = None if y is None else self._program.bound(y)
+        if y is not None and bound is not None and (not self._dual or bound < self._dual[0]):
+            self._dual = bound, y
+        if self._primal and self._dual and self._primal[0] == self._dual[0]:
+            return Optimum(self._primal[1], self._dual[1], self._dual[0])
+        return None
+
+
+def _attempts(
+    scaled: Scaled, guess: Estimate | None, backend: Backend, watch: Watch
+) -> Iterator[tuple[Rationals | None, Rationals | None]]:
+    program, pattern = scaled.program, None
+    if guess:
+        for precision in _PRECISIONS:
+            yield rounded(scaled.primal(guess), precision), rounded(scaled.dual(guess), precision)
+        for precision in reversed(_PRECISIONS):
+            pattern = Pattern.of(scaled.problem, guess, precision)
+            y = dual_vertex(program, pattern, binary(guess.dual, scaled.dual_bits), watch)
+            yield None, y
+            x = primal_vertex(program, pattern, binary(guess.primal, scaled.column_bits), watch)
+            yield x, None
+        if len(program.matrix.entries) >= _TINY:
+            refinement = Refinement(scaled, backend, watch)
+            for _ in range(_REFINEMENTS):
+                if not (better := refinement.improved(x, y)):
+                    break
+                x, y, pattern = better
+                yield x, y
+    yield pivot_to_optimum(program, pattern, watch)
+
+
+def made_exact(scaled: Scaled, guess: Estimate | None, backend: Backend, watch: Watch) -> Optimum:
+    best = _Best(scaled.program)
+    for x, y in _attempts(scaled, guess, backend, watch):
+        if optimum := best.offer(x, y):
+            return optimum
+    raise SolverError("exact pivoting ended away from the optimum", "This is a bug in auctiondsl.")
+
+
+def solve_exactly(program: Program, backend: Backend, watch: Watch) -> Optimum:
+    scaled = Scaled(program)
+    return made_exact(scaled, estimate(scaled, backend, watch), backend, watch)

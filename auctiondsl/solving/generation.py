@@ -1,0 +1,67 @@
+"""Row and column generation on the master program. Floats run the rounds; the last one is exact."""
+
+import numpy as np
+
+from auctiondsl.auction.numbers import Ints, Rationals, times
+from auctiondsl.formulations.master import Master
+from auctiondsl.formulations.program import Optimum
+from auctiondsl.solving.exact import estimate, made_exact
+from auctiondsl.solving.floats import Backend, Estimate, Floats, Scaled
+from auctiondsl.solving.watch import Progress, Watch
+
+_TOLERANCE = 1e-8
+
+
+class Generation:
+    """A relaxation for `branching`, whose questions are whether each seat gets each lot."""
+
+    def __init__(self, master: Master, backend: Backend, watch: Watch) -> None:
+        self.master, self._backend, self._watch = master, backend, watch
+        self.questions = len(master.seats) * len(master.seats.lots)
+        self.rounds = 0
+        #: The last program without penalties that the backend finished, and its answer.
+        self.finished: tuple[Scaled, Estimate] | None = None
+        self._scaled: Scaled
+        self._last: Estimate | None = None
+
+    def guess(self, bonus: Ints | None = None) -> tuple[float, Floats] | None:
+        master = self.master
+        while True:
+            self.rounds += 1
+            self._scaled = scaled = Scaled(master.program(bonus))
+            self._last = last = estimate(scaled, self._backend, self._watch, self._last)
+            if last and bonus is None:
+                self.finished = scaled, last
+            if not last or not scaled.fits_floats:
+                return None
+            x, value = scaled.primal(last), scaled.value(last)
+            answers = master.lots(x).ravel()
+            lies = master.tempting(x, _TOLERANCE * float(master.seats.values.max()))
+            gain = master.add_outcomes(scaled.dual(last), _TOLERANCE * abs(value) / len(x), bonus)
+            added = master.add_lies(lies)
+            if bonus is None:
+                scale = master.seats.scale
+                lower, upper = None if added else value / scale, (value + float(gain)) / scale
+                columns = len(x) - len(master.seats)
+                self._watch.report(Progress("generating", self.rounds, columns, lower, upper))
+            if not gain and not added:
+                return value, answers
+
+    def settle(self, bonus: Ints | None = None) -> tuple[Optimum, Rationals]:
+        master = self.master
+        while True:
+            optimum = made_exact(self._scaled, self._last, self._backend, self._watch)
+            x, y = (side.numerators.astype(object) for side in (optimum.primal, optimum.dual))
+            answers = Rationals(master.lots(x).ravel(), optimum.primal.denominator)
+            lies = master.tempting(x, 0)
+            extra = None if bonus is None else times(bonus, optimum.dual.denominator)
+            gain = master.add_outcomes(y, 0, extra)
+            if not master.add_lies(lies) and not gain:
+                return optimum, answers
+            self.guess(bonus)
+
+    def optimum(self) -> tuple[Optimum, bool]:
+        """The randomised optimum, and whether it needs no coins."""
+        self.guess()
+        optimum, answers = self.settle()
+        return optimum, bool(np.isin(answers.numerators, [0, answers.denominator]).all())

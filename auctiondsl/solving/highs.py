@@ -1,0 +1,87 @@
+"""HiGHS, given arrays directly."""
+
+import threading
+
+import highspy
+import numpy as np
+
+from auctiondsl.solving.floats import Estimate, FloatProgram
+from auctiondsl.solving.watch import Watch
+
+#: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
+_QUICK = 5_000
+_CHOOSE_SIMPLEX = 0
+
+
+class Highs:
+    name = "highs"
+
+    def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
+        watch.check()
+        highs = highspy._core._Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 1)
+        highs.setOptionValue("time_limit", watch.remaining)
+        rows, columns = len(problem.limits), len(problem.cost)
+        highs.passModel(
+            columns,
+            rows,
+            len(problem.entries),
+            int(highspy.MatrixFormat.kRowwise),
+            int(highspy.ObjSense.kMaximize),
+            0.0,
+            problem.cost,
+            problem.lower,
+            problem.upper,
+            problem.limits if problem.equations else np.full(rows, -np.inf),
+            problem.limits,
+            np.searchsorted(problem.rows, np.arange(rows + 1)).astype(np.int32),
+            problem.columns.astype(np.int32),
+            problem.entries,
+            np.zeros(columns, np.int32),
+        )
+        if start and start.basis:
+            highs.setOptionValue("simplex_strategy", _CHOOSE_SIMPLEX)
+            highs.setBasis(_extended(start, rows, columns))
+        _run(highs, watch, len(problem.entries))
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            watch.check()
+            return self.solve(problem, watch, None) if start else None
+        solution = highs.getSolution()
+        return Estimate(np.array(solution.col_value), np.array(solution.row_dual), highs.getBasis())
+
+
+def _extended(start: Estimate, rows: int, columns: int) -> highspy.HighsBasis:
+    """The last basis, with new rows slack and new columns at 0."""
+    basis: highspy.HighsBasis = start.basis
+    if (len(start.dual), len(start.primal)) == (rows, columns):
+        return basis
+    status, grown = highspy.HighsBasisStatus, highspy.HighsBasis()
+    grown.col_status = [*basis.col_status, *[status.kLower] * (columns - len(start.primal))]
+    grown.row_status = [*basis.row_status, *[status.kBasic] * (rows - len(start.dual))]
+    grown.valid, grown.alien = True, False
+    return grown
+
+
+def _run(highs: highspy._core._Highs, watch: Watch, entries: int) -> None:
+    if entries < _QUICK:
+        highs.run()
+        return
+    # Python handles signals on the main thread only, so HiGHS runs on another. It looks at its time
+    # limit at every iteration, which stops it at no cost; a callback would run Python each time.
+    done = threading.Event()
+
+    def work() -> None:
+        try:
+            highs.run()
+        finally:
+            done.set()
+
+    threading.Thread(target=work, daemon=True).start()
+    try:
+        while watch.remaining and not done.wait(0.05):
+            pass
+    finally:
+        if not done.is_set():
+            highs.setOptionValue("time_limit", 0.0)
+            done.wait()

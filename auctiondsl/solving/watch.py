@@ -1,0 +1,66 @@
+"""The clock, the user's Ctrl-C and the progress line, as the search sees them."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+
+class Stopped(Exception):
+    """The search must end now. Whoever holds partial results catches this and returns them."""
+
+
+@dataclass(frozen=True)
+class Progress:
+    """Where a search stands. The bounds on revenue are estimates, not yet proved."""
+
+    stage: str
+    iteration: int | None = None
+    columns: int | None = None
+    lower: float | None = None
+    upper: float | None = None
+
+
+class Watch:
+    def __init__(
+        self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
+    ) -> None:
+        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self._listener = listener
+        self.interrupted = False
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupted else max(0.0, self._deadline - time.monotonic())
+
+    def check(self) -> None:
+        if not self.remaining:
+            raise Stopped
+
+    def report(self, progress: Progress) -> None:
+        if self._listener:
+            self._listener(progress)
+        self.check()
+
+    @contextmanager
+    def catching_interrupts(self) -> Iterator[None]:
+        """Make the first Ctrl-C end the search as a time limit does. The second one aborts."""
+
+        def interrupt(*_: object) -> None:
+            self.interrupted = True
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+        ours = (
+            threading.current_thread() is threading.main_thread()
+            and signal.getsignal(signal.SIGINT) is signal.default_int_handler
+        )
+        if ours:
+            signal.signal(signal.SIGINT, interrupt)
+        try:
+            yield
+        finally:
+            if ours:
+                signal.signal(signal.SIGINT, signal.default_int_handler)
