@@ -1,1 +1,89 @@
-"""Revenue-optimal auctions for correlated bidders, with exact proofs."""
+"""Revenue-optimal auctions for correlated bidders, with exact proofs.
+
+The names in `__all__` are the public API. Each is imported when it is first used, so that
+importing the package costs nothing.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from auctiondsl.auction.auction import Auction
+    from auctiondsl.auction.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
+    from auctiondsl.auction.mechanism import Mechanism, Outcome
+    from auctiondsl.auction.oracle import WelfareOracle
+    from auctiondsl.auction.types import Oxs, Xor
+    from auctiondsl.claims import Verdict, prove
+    from auctiondsl.errors import (
+        AuctionError,
+        CertificateError,
+        InputError,
+        LimitError,
+        OracleError,
+        SolverError,
+    )
+    from auctiondsl.loading import build, load, parse
+    from auctiondsl.solution import Solution, solve, verify
+    from auctiondsl.solving.watch import Progress
+
+__version__ = "0.1.0"
+
+_HOMES = {
+    "auction.auction": ["Auction"],
+    "auction.feasible": ["Knapsack", "Outcomes", "SingleMinded", "Slots", "Units"],
+    "auction.mechanism": ["Mechanism", "Outcome"],
+    "auction.oracle": ["WelfareOracle"],
+    "auction.types": ["Oxs", "Xor"],
+    "claims": ["Verdict", "prove"],
+    "errors": [
+        "AuctionError",
+        "CertificateError",
+        "InputError",
+        "LimitError",
+        "OracleError",
+        "SolverError",
+    ],
+    "loading": ["build", "load", "parse"],
+    "solution": ["Solution", "solve", "verify"],
+    "solving.watch": ["Progress"],
+}
+
+__all__ = [
+    "Auction",
+    "AuctionError",
+    "CertificateError",
+    "InputError",
+    "Knapsack",
+    "LimitError",
+    "Mechanism",
+    "OracleError",
+    "Outcome",
+    "Outcomes",
+    "Oxs",
+    "Progress",
+    "SingleMinded",
+    "Slots",
+    "Solution",
+    "SolverError",
+    "Units",
+    "Verdict",
+    "WelfareOracle",
+    "Xor",
+    "build",
+    "load",
+    "parse",
+    "prove",
+    "solve",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(import_module(f"{__name__}.{module}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -1,1 +1,101 @@
-"""The `auc` command."""
+"""The `auc` command. A module for each subcommand gives `arguments(parser)` and `run(args)`.
+
+Its docstring is its help. It imports the library inside `run`, so that `auc --help` is quick.
+"""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from auctiondsl import __version__
+from auctiondsl.cli import terminal
+from auctiondsl.errors import AuctionError, CertificateError, LimitError
+
+_COMMANDS = (
+    "check",
+    "solve",
+    "prove",
+    "verify",
+    "run",
+    "compile",
+    "compare",
+    "report",
+    "sweep",
+    "evaluate",
+    "lookahead",
+    "derandomize",
+    "examples",
+    "solvers",
+    "completion",
+)
+
+_EPILOG = """\
+to begin:
+  auc examples collectors -o .    copy an example here
+  auc solve collectors.auc        find its optimal auction
+
+exit status:
+  0  done, and proved
+  1  a claim is false, a certificate is rejected, or no such mechanism exists
+  2  bad input or usage, a missing solver, or a limit passed
+  3  stopped early; what is printed and written is still true"""
+
+
+def parser() -> argparse.ArgumentParser:
+    raw = argparse.RawDescriptionHelpFormatter
+    top = argparse.ArgumentParser(
+        prog="auc",
+        description="Revenue-optimal auctions for correlated bidders, with exact proofs.",
+        epilog=_EPILOG,
+        formatter_class=raw,
+    )
+    top.add_argument("--version", action="version", version=f"auctiondsl {__version__}")
+    commands = top.add_subparsers(title="commands", metavar="COMMAND")
+    for name in _COMMANDS:
+        module = import_module(f"{__name__}.{name}")
+        text = module.__doc__ or ""
+        summary = text[:1].lower() + text.partition("\n")[0][1:].rstrip(".")
+        command = commands.add_parser(name, help=summary, description=text, formatter_class=raw)
+        module.arguments(command)
+        command.set_defaults(run=module.run)
+    return top
+
+
+def _run(argv: Sequence[str] | None) -> int:
+    top = parser()
+    try:
+        args = top.parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    if "run" not in args:
+        top.print_help()
+        return terminal.BAD_INPUT
+    try:
+        with terminal.progress_line():
+            return int(args.run(args))
+    except CertificateError as error:
+        terminal.fail(args, error, "rejected")
+        return terminal.FALSE
+    except AuctionError as error:
+        terminal.fail(args, error)
+        return terminal.BAD_INPUT
+    except MemoryError:
+        terminal.fail(args, LimitError("out of memory", "Use fewer bidders or coarser values."))
+        return terminal.BAD_INPUT
+    except KeyboardInterrupt:
+        terminal.fail(args, AuctionError("stopped by Ctrl-C before there was a result"), "stopped")
+        return terminal.STOPPED
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    terminal.prepare_streams()
+    try:
+        status = _run(argv)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        # The reader has all it wants. Python would complain again as it flushes at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return terminal.DONE
+    return status

@@ -1,0 +1,7 @@
+"""Not written yet."""
+
+
+def arguments(parser): ...
+
+
+def run(args): ...

@@ -1,0 +1,162 @@
+"""The options that commands share, and what they load."""
+
+import math
+import os
+from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from typing import TYPE_CHECKING, Any
+
+from auctiondsl.cli import terminal
+from auctiondsl.errors import InputError
+from auctiondsl.limits import MAX_PROFILES
+
+if TYPE_CHECKING:
+    from auctiondsl.auction.auction import Auction
+    from auctiondsl.solution import Solution
+
+
+def positive(text: str) -> int:
+    try:
+        number = float(text)
+    except ValueError:
+        number = 0
+    if not (1 <= number < math.inf and number.is_integer()):
+        raise ArgumentTypeError(f"expected a whole number of at least 1, not {text!r}")
+    return int(number)
+
+
+def _seconds(text: str) -> float:
+    try:
+        if (seconds := float(text)) >= 0:
+            return seconds
+    except ValueError:
+        pass
+    raise ArgumentTypeError(f"expected a number of seconds, not {text!r}")
+
+
+def completes_files(action: Action) -> None:
+    """Tell shtab, without importing it, that the argument is a path."""
+    vars(action)["complete"] = {"bash": "_shtab_compgen_files", "zsh": "_files", "tcsh": "f"}
+
+
+def add_file(parser: ArgumentParser, text: str = "an .auc file", nargs: str | None = None) -> None:
+    completes_files(parser.add_argument("file", metavar="FILE", help=text, nargs=nargs))
+    add_overrides(parser)
+
+
+def add_file_or_certificate(parser: ArgumentParser) -> None:
+    add_file(parser, "an .auc file to solve, or a certificate from `auc solve -o`")
+
+
+def add_overrides(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--set",
+        action="append",
+        default=[],
+        metavar="NAME=EXPR",
+        help="override a param of the file",
+    )
+    parser.add_argument(
+        "--concept",
+        metavar="C",
+        help="override the file's: truthful-in-expectation, universal, deterministic or bayesian",
+    )
+    parser.add_argument(
+        "--max-profiles",
+        type=positive,
+        default=MAX_PROFILES,
+        metavar="N",
+        help="the most profiles to list (default: %(default)s)",
+    )
+
+
+def add_solver(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--solver", metavar="NAME", help="highs (the default), glpk, cbc, or any that Pyomo knows"
+    )
+    parser.add_argument(
+        "--time-limit", type=_seconds, metavar="S", help="stop searching after S seconds"
+    )
+
+
+def add_method(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--method",
+        choices=("auto", "column-generation", "ellipsoid"),
+        default="auto",
+        help="how outcomes are found (default: a small exact description if there is one, "
+        "else column generation)",
+    )
+
+
+def add_output(parser: ArgumentParser, name: str, text: str, required: bool = False) -> None:
+    completes_files(
+        parser.add_argument("-o", "--output", metavar=name, help=text, required=required)
+    )
+
+
+def add_json(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--json", action="store_true", help="print one JSON object and nothing else"
+    )
+
+
+def overrides(args: Namespace) -> dict[str, str]:
+    read = {}
+    for setting in args.set:
+        name, equals, expression = setting.partition("=")
+        if not equals or not name.strip():
+            raise InputError(f"--set takes NAME=EXPR, not {setting}", "For example: --set n=4")
+        read[name.strip()] = expression
+    return read
+
+
+def is_certificate(path: str) -> bool:
+    return path.lower().endswith(".json")
+
+
+def load_auction(args: Namespace, path: str | None = None) -> "Auction":
+    from auctiondsl.language import load
+
+    path = path or args.file
+    if is_certificate(path):
+        raise InputError(f"{path} is no .auc file", "To check a certificate, use `auc verify`.")
+    terminal.doing(f"reading {path}")
+    return load(path, overrides(args), max_profiles=args.max_profiles).under(args.concept)
+
+
+def solving(args: Namespace) -> dict[str, Any]:
+    """The keyword arguments that the options of `add_solver` and `add_method` stand for."""
+    method = {"method": args.method} if "method" in args else {}
+    limits = {"time_limit": args.time_limit, "progress": terminal.progress}
+    return {"solver": args.solver, **method, **limits}
+
+
+def load_solution(args: Namespace, path: str | None = None) -> "Solution":
+    """Solve an .auc file, or check a certificate."""
+    from auctiondsl.solution import solve, verify
+
+    path = path or args.file
+    if not is_certificate(path):
+        return solve(load_auction(args, path), **solving(args))
+    if args.set or args.concept:
+        raise InputError("--set and --concept apply to an .auc file, not to a certificate")
+    terminal.doing(f"checking {path}")
+    return verify(path, max_profiles=args.max_profiles)
+
+
+def require_output(args: Namespace, *inputs: str) -> None:
+    """Before the work: the output path can be written, and is none of the inputs."""
+
+    from auctiondsl.files import require_writable
+
+    if args.output is None:
+        return
+    require_writable(args.output)
+    if os.path.exists(args.output):
+        for path in inputs:
+            if os.path.exists(path) and os.path.samefile(path, args.output):
+                raise InputError(f"{args.output} is the input file", "Choose another output path.")
+
+
+def status_of(solution: "Solution") -> int:
+    return terminal.DONE if solution.status == "optimal" else terminal.STOPPED

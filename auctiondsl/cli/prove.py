@@ -1,0 +1,101 @@
+"""Prove or refute each claim in the files.
+
+  auc prove appendix-d.auc
+  auc prove examples/*.auc --solver glpk
+
+The exit status is 0 if every claim is proved, and 1 if one is false.
+"""
+
+from argparse import ArgumentParser, Namespace
+from typing import TYPE_CHECKING
+
+from auctiondsl.cli import options, terminal
+from auctiondsl.errors import AuctionError, InputError, printable
+
+if TYPE_CHECKING:
+    from auctiondsl.auction.auction import Auction
+    from auctiondsl.claims import Verdict
+
+_COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
+#: From the worst to the best.
+_STATUSES = {
+    "error": terminal.BAD_INPUT,
+    "refuted": terminal.FALSE,
+    "undecided": terminal.STOPPED,
+    "proved": terminal.DONE,
+}
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_file(parser, ".auc files with claims", nargs="+")
+    options.add_solver(parser)
+    options.add_method(parser)
+    options.add_json(parser)
+
+
+def _text(path: str, auction: "Auction", verdicts: list["Verdict"]) -> str:
+    from auctiondsl.reporting.text import amount
+
+    lines = [printable(path), *(f"  {printable(note)}" for note in auction.notes)]
+    for v in verdicts:
+        lines.append(
+            f"  {terminal.coloured(f'{v.status:9}', _COLOURS[v.status])} {printable(v.claim)}"
+        )
+    values = {name: value for v in verdicts for name, value in v.values.items()}
+    bounds = {name: pair for v in verdicts for name, pair in v.bounds.items()}
+    listed = auction if auction.prior.size <= auction.max_profiles else None
+    lines += [f"  {name} = {amount(value, listed)}" for name, value in values.items()]
+    lines += [f"  {name} is from {amount(a)} to {amount(b)}" for name, (a, b) in bounds.items()]
+    return "\n".join(lines)
+
+
+def _json(verdict: "Verdict") -> dict[str, object]:
+    from auctiondsl.auction.numbers import number_text
+
+    return {
+        "claim": verdict.claim,
+        "line": verdict.line,
+        "status": verdict.status,
+        "values": {name: number_text(value) for name, value in verdict.values.items()},
+        "bounds": {name: list(map(number_text, pair)) for name, pair in verdict.bounds.items()},
+    }
+
+
+def run(args: Namespace) -> int:
+    from collections import Counter
+
+    from auctiondsl.claims import Prover
+    from auctiondsl.solving.backends import backend
+    from auctiondsl.solving.watch import Watch
+
+    if args.solver:
+        backend(args.solver)
+    files: list[dict[str, object]] = []
+    counts: Counter[str] = Counter()
+    for path in args.file:
+        watch = Watch(args.time_limit)
+        try:
+            auction = options.load_auction(args, path)
+            if not auction.claims:
+                raise InputError(f"{path} has no claim", "Add a line such as: claim optimum >= 1")
+            prover = Prover(auction, args.solver, args.method, watch, terminal.progress)
+            verdicts = list(prover.verdicts())
+        except AuctionError as error:
+            terminal.warn(str(error))
+            counts["error"] += 1
+            files.append({"file": path, "claims": [], "error": terminal.error_json(error)})
+            continue
+        counts.update(verdict.status for verdict in verdicts)
+        files.append({"file": path, "claims": list(map(_json, verdicts))})
+        if not args.json:
+            terminal.say(_text(path, auction, verdicts))
+        if watch.interrupted:
+            counts["undecided"] += 0
+            break
+    status = next(status for status in _STATUSES if status in counts)
+    if args.json:
+        terminal.say_json({"status": status, "files": files})
+    elif len(args.file) > 1:
+        names = {"error": "files not read"}
+        terminal.say(", ".join(f"{n} {names.get(s, s)}" for s, n in counts.items()))
+    return _STATUSES[status]

@@ -1,0 +1,45 @@
+"""Find the revenue-optimal mechanism, and prove it optimal.
+
+  auc solve collectors.auc
+  auc solve collectors.auc --set high=50 --concept deterministic -o proof.json
+
+A time limit or Ctrl-C leaves a checked mechanism and a proved bound, with exit status 3.
+"""
+
+from argparse import ArgumentParser, Namespace
+
+from auctiondsl.cli import options, terminal
+
+
+def arguments(parser: ArgumentParser) -> None:
+    options.add_file(parser)
+    options.add_output(parser, "CERT.json", "save the auction, the mechanism and the proof")
+    options.add_solver(parser)
+    options.add_method(parser)
+    options.add_json(parser)
+
+
+def run(args: Namespace) -> int:
+    from auctiondsl.reporting.mechanisms import describe
+    from auctiondsl.reporting.results import as_json, proof_size, verdict
+    from auctiondsl.reporting.text import heading
+    from auctiondsl.solution import solve
+
+    options.require_output(args, args.file)
+    solution = solve(options.load_auction(args), **options.solving(args))
+    if args.output:
+        terminal.doing(f"writing {args.output}")
+        solution.save(args.output)
+    if args.json:
+        terminal.say_json(as_json(solution) | {"certificate": args.output})
+    else:
+        saved = f"saved to {args.output}" if args.output else "save it with -o proof.json"
+        terminal.say(
+            "\n".join([heading(solution.auction), *solution.auction.notes]),
+            verdict(solution),
+            describe(solution.mechanism),
+            "\n".join(
+                [*solution.notes, f"Proof: {proof_size(solution)}, checked exactly; {saved}"]
+            ),
+        )
+    return options.status_of(solution)

@@ -1,0 +1,66 @@
+"""An auction before it is solved."""
+
+from collections import defaultdict
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.numbers import count_text
+from auctiondsl.auction.types import Type
+from auctiondsl.errors import LimitError
+from auctiondsl.formulations.size import Size, model_size
+from auctiondsl.reporting.text import heading, plural, profile_count, some, table
+
+_ROWS = 12
+
+
+class Overview:
+    def __init__(self, auction: Auction) -> None:
+        self.auction = auction
+        self.size: Size | None = None
+        self.obstacle: LimitError | None = None
+        try:
+            self.size = model_size(auction)
+        except LimitError as error:
+            self.obstacle = error
+        #: The bidders who have each support.
+        self.groups: dict[tuple[Type, ...], list[str]] = defaultdict(list)
+        for name, support in zip(auction.bidders, auction.prior.supports, strict=True):
+            self.groups[support].append(name)
+
+    def paragraphs(self) -> list[str]:
+        auction = self.auction
+        rows = [
+            (some(names, 5), f"{len(support):,}", some([auction.show(t) for t in support]))
+            for support, names in self.groups.items()
+        ]
+        more = f"\n  and {plural(len(rows) - _ROWS, 'more support')}" * (len(rows) > _ROWS)
+        if size := self.size:
+            model = f"Model: {plural(size.variables, 'variable')} and {plural(size.rows, 'row')}"
+            model += ", and a column for each outcome that is generated." if size.generated else "."
+        else:
+            assert self.obstacle
+            model = f"Too large to solve exactly: {self.obstacle.message}.\n{self.obstacle.hint}"
+        return [
+            "\n".join([heading(auction), *auction.notes]),
+            table(("bidders", "types", "support"), rows[:_ROWS]) + more,
+            f"{model}\nThe file is valid and has {plural(len(auction.claims), 'claim')}.",
+        ]
+
+    def as_json(self) -> dict[str, object]:
+        auction, profiles = self.auction, profile_count(self.auction)
+        shown = {support: list(map(auction.show, support)) for support in self.groups}
+        return {
+            "status": "valid",
+            "title": auction.title,
+            "bidders": auction.bidders,
+            "items": auction.items,
+            "valuation": auction.valuation,
+            "concept": auction.concept,
+            "participation": auction.participation,
+            "subsidies": auction.subsidies,
+            "supports": [shown[support] for support in auction.prior.supports],
+            "profiles": profiles if profiles < 10**300 else count_text(profiles),
+            "model": self.size and vars(self.size),
+            "too_large": self.obstacle and self.obstacle.message,
+            "claims": [claim.text for claim in auction.claims],
+            "notes": auction.notes,
+        }
