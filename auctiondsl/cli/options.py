@@ -88,6 +88,16 @@ def add_method(parser: ArgumentParser) -> None:
     )
 
 
+def add_executor(parser: ArgumentParser) -> None:
+    where = parser.add_mutually_exclusive_group()
+    where.add_argument(
+        "--jobs", type=positive, metavar="N", help="local processes to use (default: one a core)"
+    )
+    where.add_argument(
+        "--scheduler", metavar="ADDRESS", help="use the Dask cluster there (needs the dask extra)"
+    )
+
+
 def add_output(parser: ArgumentParser, name: str, text: str, required: bool = False) -> None:
     completes_files(
         parser.add_argument("-o", "--output", metavar=name, help=text, required=required)
