@@ -62,7 +62,7 @@ def named_seats(column: TableColumn, rows: Index, bidders: Sequence[str]) -> Ind
         raise InputError(
             f"{name} never appears in column {printable(column.title)} of {column.table.file.name}",
             f"{hint} It has {listing(dict.fromkeys(labels))}. "
-            f"To take each auction's highest bidders instead, write: bidders {len(bidders)}".strip(),
+            f"For each auction's highest bidders, write: bidders {len(bidders)}".strip(),
         )
     return np.asarray(seats[column.texts.codes[rows]])
 

@@ -9,6 +9,7 @@ from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean
 from auctiondsl.language import bid_logs
 from auctiondsl.language.distribution_forms import require_total_of_one
 from auctiondsl.language.distributions import (
+    WEIGHT_COLUMNS,
     Block,
     Column,
     Distribution,
@@ -21,7 +22,6 @@ from auctiondsl.language.scope import are_named
 from auctiondsl.language.syntax import Call, Constant, Listing, Name, Node, Option, free_names
 from auctiondsl.language.table_cells import TableColumn
 from auctiondsl.language.table_files import Format
-from auctiondsl.language.table_layout import WEIGHT_COLUMNS
 from auctiondsl.language.table_profiles import (
     expected_names,
     match_columns,
@@ -170,7 +170,7 @@ class _Reading:
         if len(seats) < len(scope.bidders):
             advice = (
                 f"{table.file.name} has one column of values. Give each bidder a column, check "
-                f"delimiter=, or draw each value independently: iid(data(...), {len(scope.bidders)})."
+                f"delimiter=, or draw values independently: iid(data(...), {len(scope.bidders)})."
             )
         block = Block(columns, len(columns) == 1, weights, blame)
         return Listed([block], self._place, observations, advice)

@@ -10,6 +10,8 @@ from auctiondsl.auction.numbers import Index, Rationals, integers, times
 from auctiondsl.errors import Place
 from auctiondsl.language.arithmetic import TOO_LONG, Number, too_many_digits
 
+#: What the column of a table that weighs its rows may be called.
+WEIGHT_COLUMNS = ("probability", "weight", "count")
 #: Where a row was written, or one column of it.
 Blame = Callable[[int, int | None], Place | None]
 

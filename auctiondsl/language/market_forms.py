@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from auctiondsl.auction.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
+from auctiondsl.auction.feasible import (
+    FEASIBLE_SETS,
+    FeasibleSet,
+    Knapsack,
+    Outcomes,
+    SingleMinded,
+    Slots,
+    Units,
+)
 from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import InputError, did_you_mean
 from auctiondsl.language.arithmetic import Number
@@ -24,7 +32,7 @@ def _amount(evaluator: Evaluator, value: Value, node: Node, what: str) -> Number
 
 
 def _members(evaluator: Evaluator, value: Value, node: Node) -> list[tuple[Value, Node]]:
-    """The elements of a sequence. `(a)` is just `a`, so anything else counts as a sequence of one."""
+    """The elements of a sequence. `(a)` is just `a`, so anything else is a sequence of one."""
     return evaluator.elements(value, node) if isinstance(value, tuple) else [(value, node)]
 
 
@@ -150,6 +158,13 @@ def _outcomes(evaluator: Evaluator, call: Call) -> Outcomes:
         shares.append(_amounts(evaluator, value, node, "share"))
         _one_each(evaluator, len(shares[-1]), "share", node)
     return Outcomes(shares)
+
+
+def feasible_set(evaluator: Evaluator, node: Node) -> FeasibleSet:
+    if not isinstance(value := evaluator.value(node), FeasibleSet):
+        hint = f"Use one of {listing(f'{name}(...)' for name in FEASIBLE_SETS)}."
+        raise evaluator.mismatch(node, "a feasible set", value, hint)
+    return value
 
 
 MARKET_FORMS: dict[str, Callable[[Evaluator, Any], Value]] = {

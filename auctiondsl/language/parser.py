@@ -1,11 +1,9 @@
 """Tokens to a syntax tree, through the Lark grammar."""
 
-import importlib.util
 import re
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
-from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedToken
@@ -13,6 +11,7 @@ from lark import Lark, Token, Transformer, UnexpectedToken
 from auctiondsl.auction.numbers import parse_number
 from auctiondsl.language import syntax
 from auctiondsl.language.arithmetic import simplest
+from auctiondsl.language.lalr_cache import cached
 from auctiondsl.language.source import Source
 from auctiondsl.language.syntax import Constant, Name, Node, Statement
 from auctiondsl.language.syntax_errors import Stumble, explain
@@ -28,15 +27,13 @@ def _nodes(parts: Sequence[Any]) -> tuple[Any, ...]:
     return tuple(part for part in parts if not isinstance(part, Token))
 
 
-def _start(part: Any) -> int:
-    return int(part.start_pos if isinstance(part, Token) else part.start)
-
-
 def _span(parts: Sequence[Any]) -> tuple[int, int]:
-    last = parts[-1]
+    first, last = parts[0], parts[-1]
     if isinstance(last, syntax.For | syntax.If):
         last = last[-1]
-    return _start(parts[0]), last.end_pos if isinstance(last, Token) else last.end
+    start: Any = first.start_pos if isinstance(first, Token) else first.start
+    end: Any = last.end_pos if isinstance(last, Token) else last.end
+    return start, end
 
 
 def _name(token: Any) -> Name:
@@ -136,24 +133,26 @@ class _Builder(Transformer[Token, Any]):
         return syntax.If(*parts)
 
 
-def build_parser(**options: Any) -> Lark:
-    grammar = files("auctiondsl.grammar").joinpath("auction.lark").read_text(encoding="utf-8")
+def grammar_text() -> str:
+    return files("auctiondsl.grammar").joinpath("auction.lark").read_text(encoding="utf-8")
+
+
+def build_parser(cache: str | bool = False, *, strict: bool = False) -> Lark:
     return Lark(
-        grammar,
+        grammar_text(),
         parser="lalr",
         lexer="basic",
         start=["file", "formula"],
         maybe_placeholders=False,
         transformer=_Builder(),
-        **options,
+        cache=cache,
+        strict=strict,
     )
 
 
 @cache
 def _machinery() -> tuple[Lark, Scanner]:
-    # The tables are kept beside this module's bytecode: whoever can write there can run code anyway.
-    bytecode = Path(importlib.util.cache_from_source(__file__))
-    parser = build_parser(cache=str(bytecode.with_suffix(".lalr")))
+    parser = cached(build_parser, grammar_text())
     return parser, Scanner(parser.terminals)
 
 
@@ -170,13 +169,13 @@ def _value(source: Source, word: Word) -> object:
 
 def _parse(source: Source, start: str) -> Any:
     lark, scanner = _machinery()
-    parser = lark.parse_interactive(start=start)
+    parser: Any = lark.parse_interactive(start=start)
     opened: list[Word] = []
     words = scanner.scan(source, opened, lines=start == "file")
     word = previous = Word("_NEWLINE", "\n", 0, 0)
     try:
         for word in words:
-            kind = scanner.keywords.get(word.text)
+            kind = scanner.keywords.get(word.text, "")
             if kind not in parser.choices() or (
                 kind == "NOT" and _AFTER_A_NAME.match(source.text, word.end)
             ):

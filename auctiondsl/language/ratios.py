@@ -1,4 +1,4 @@
-"""Arithmetic on arrays of rationals: in int64 where a bound proves it safe, else in big integers."""
+"""Arrays of rationals: in int64 where a bound proves it safe, else in big integers."""
 
 import math
 from collections.abc import Sequence

@@ -14,7 +14,7 @@ RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-pr
 
 
 class Budget:
-    """Bounds the work of reading one file. A step is a round of a loop or an entry of a sequence."""
+    """Bounds the work of reading a file. A step is a round of a loop or a sequence's entry."""
 
     def __init__(self, max_profiles: int = MAX_PROFILES) -> None:
         self.max_profiles = max_profiles

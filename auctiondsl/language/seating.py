@@ -35,7 +35,7 @@ class Support(NamedTuple):
 
 
 class _Role(NamedTuple):
-    """What a column is: one item's value (`item`), or a type for each of these supports' bidders."""
+    """A column holds one item's values, or types that must be in these bidders' supports."""
 
     item: bool
     supported: tuple[int, ...] = ()
@@ -98,8 +98,9 @@ class Seating:
             return Independent(tuple(map(self._single, source.factors, roles)))
         if self._count == 1 and self._scope.valuation in ITEM_MARKETS:
             return self._single(source, roles[0])
+        drawn = counted(len(source.factors), "type")
         raise InputError(
-            f"this draws {counted(len(source.factors), 'type')} for {counted(self._count, 'bidder')}",
+            f"this draws {drawn} for {counted(self._count, 'bidder')}",
             "Draw one for each bidder. For several items, nest them: iid(iid(d, ITEMS), BIDDERS).",
         )
 

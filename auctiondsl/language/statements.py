@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from auctiondsl.auction.auction import SETTINGS, Auction
-from auctiondsl.auction.feasible import FEASIBLE_SETS, FeasibleSet
 from auctiondsl.auction.priors import Independent, Joint
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean, printable
 from auctiondsl.language.claims import WrittenClaim, read_claim
 from auctiondsl.language.evaluator import Evaluator
+from auctiondsl.language.market_forms import feasible_set
 from auctiondsl.language.parser import parse_file, parse_formula
 from auctiondsl.language.python_values import from_python
 from auctiondsl.language.scope import Budget, Definition, Scope, numbered
@@ -29,8 +29,7 @@ _MOST = {"bidders": MAX_BIDDERS, "items": MAX_ITEMS}
 
 def defined_name(statement: Statement) -> str:
     """The name that a `param` or `let` defines, and an empty string for other statements."""
-    label = statement.label
-    defines = statement.keyword.text in ("param", "let") and isinstance(label, Name)
+    label, defines = statement.label, statement.keyword.text in ("param", "let")
     return label.text if defines and isinstance(label, Name) else ""
 
 
@@ -97,9 +96,10 @@ class Reader:
             raise InputError(f"{self._source.name} has no param {listing([name])}", hint)
 
     def _in_working_order(self) -> list[Statement]:
-        """The settings, bidders and items first, with what they need: tables and bundles use them."""
+        """Tables and bundles use the settings, bidders and items, so those come first."""
         needed: set[str] = set()
-        early, late = [], []
+        early: list[Statement] = []
+        late: list[Statement] = []
         for statement in reversed(self._statements):
             keyword = statement.keyword.text
             if keyword in _MOST or defined_name(statement) in needed:
@@ -135,7 +135,7 @@ class Reader:
         elif keyword == "title":
             self._said[keyword] = printable(evaluator.text(node).replace("\t", " "))
         elif keyword == "feasible":
-            self._said[keyword] = self._feasible(evaluator, node)
+            self._said[keyword] = feasible_set(evaluator, node)
         elif keyword == "prior":
             self._said[keyword] = evaluator.distribution(node)
         elif keyword == "claim":
@@ -188,12 +188,6 @@ class Reader:
             # A name defined further down counts too, to be refused rather than taken for a bidder.
             return node.text in self._scope.definitions
         return not _spelling(node)
-
-    def _feasible(self, evaluator: Evaluator, node: Node) -> FeasibleSet:
-        if not isinstance(value := evaluator.value(node), FeasibleSet):
-            hint = f"Use one of {listing(f'{name}(...)' for name in FEASIBLE_SETS)}."
-            raise evaluator.mismatch(node, "a feasible set", value, hint)
-        return value
 
     def _missing(self, keyword: str) -> InputError:
         hint = f"Add a line such as: {EXAMPLES[keyword]}"

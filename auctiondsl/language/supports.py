@@ -50,12 +50,10 @@ def _types(evaluator: Evaluator, market: Market, node: Node) -> Iterator[Type]:
     """The node's type, or the types in it if it is a sequence that is not itself one."""
     value, scope = evaluator.point(node), evaluator.scope
     by_item = scope.valuation in ("additive", "unit-demand") and len(scope.items) > 1
-    if not isinstance(value, tuple):
-        listed = [(value, node)]
-    elif by_item and value and all(map(is_number, value)) and not isinstance(node, Range):
-        listed = [(value, node)]
-    else:
-        listed = evaluator.elements(value, node)
+    many = isinstance(value, tuple) and not (
+        by_item and value and all(map(is_number, value)) and not isinstance(node, Range)
+    )
+    listed = evaluator.elements(value, node) if many else [(value, node)]
     for element, where in listed:
         try:
             yield read_type(market, element)

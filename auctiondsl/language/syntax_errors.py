@@ -67,7 +67,7 @@ def _unclosed_before(source: Source, stumble: Stumble, rest: Iterator[Word]) -> 
             pass
     except UnclosedBracket as error:
         earlier = (bracket for bracket in stumble.opened if bracket != stumble.word)
-        if error.place in map(source.place, earlier):
+        if error.place in list(map(source.place, earlier)):
             return error
     except AuctionError:
         pass  # A later mistake waits its turn.

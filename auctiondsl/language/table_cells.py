@@ -13,7 +13,7 @@ from auctiondsl.language.arithmetic import Number
 from auctiondsl.language.distributions import Column, encode
 from auctiondsl.language.ratios import Mask, Ratios
 from auctiondsl.language.table_files import TableFile
-from auctiondsl.language.table_numbers import Spelling, spelling
+from auctiondsl.language.table_numbers import Spelling, plain_numbers, spelling
 from auctiondsl.language.values import Cell, Value, is_number, listing, shown
 from auctiondsl.limits import MAX_DIGITS
 
@@ -103,6 +103,11 @@ class TableColumn:
         return Column([trimmed(cell) for cell in raw], codes)
 
     @cached_property
+    def _plain(self) -> Ratios | None:
+        """The numbers of an ordinary column, for which each cell's spelling need not be studied."""
+        return None if self.table.decimal == "," else plain_numbers(self.texts.values)
+
+    @cached_property
     def _spellings(self) -> list[Spelling | None]:
         return [spelling(text) for text in self.texts.values]
 
@@ -110,7 +115,7 @@ class TableColumn:
     def is_text(self) -> bool:
         """Whether it has text, and nothing that could be a type."""
         texts = self.texts.values
-        return any(texts) and not any(self._spellings) and not any(map(looks_like_a_type, texts))
+        return any(texts) and not any(spelling(text) or looks_like_a_type(text) for text in texts)
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -153,13 +158,15 @@ class TableColumn:
         return self._numbers[self.texts.codes[row]] is not None
 
     def number(self, row: int) -> Number:
-        if (number := self._numbers[self.texts.codes[row]]) is None:
+        if (number := self._numbers[int(self.texts.codes[row])]) is None:
             raise self._not_a_number(row)
         return number
 
     def ratios(self, rows: Index) -> Ratios:
-        numbers, readable = self._ratios
         codes = self.texts.codes[rows]
+        if self._plain:
+            return self._plain.take(codes)
+        numbers, readable = self._ratios
         if not readable[codes].all():
             raise self._not_a_number(int(rows[np.argmin(readable[codes])]))
         return numbers.take(codes)
@@ -174,12 +181,14 @@ class TableColumn:
             raise self.error(row, f"is not a type: {error.message}", error.hint) from None
 
     def points(self, rows: Index) -> Column:
+        if self._plain:
+            return self.ratios(rows).column(len(rows))
         _, first, codes = np.unique(self.texts.codes[rows], return_index=True, return_inverse=True)
         return Column([self.point(row) for row in rows[first].tolist()], codes)
 
     def require_one_unit(self, rows: Index) -> None:
         """Refuse to add dollars to euros."""
-        if "_spellings" not in self.__dict__ or len(list(filter(None, self._units.values))) < 2:
+        if self._plain or len(list(filter(None, self._units.values))) < 2:
             return
         first = ""
         for row in rows.tolist():
@@ -194,7 +203,7 @@ class TableColumn:
             wanted, cells = _folded(text), self.texts.values
             mask = self._matches[text] = np.array([_folded(cell) == wanted for cell in cells])
             about = f"{self.table.file.name}: in column {printable(self.title)}"
-            if others := sorted({cells[k] for k in np.flatnonzero(mask)} - {text}):
+            if others := sorted({cells[k] for k in np.flatnonzero(mask).tolist()} - {text}):
                 spelt = listing(map(shown, others))
                 self.table.file.notes.append(f"{about}, {spelt} was taken as {shown(text)}")
             elif text and not mask.any():

@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from auctiondsl.errors import InputError
+from auctiondsl.language.distributions import WEIGHT_COLUMNS
 from auctiondsl.language.table_cells import (
     Table,
     TableColumn,
@@ -16,7 +17,6 @@ from auctiondsl.language.table_files import SAMPLE, Format, Record, TableFile
 from auctiondsl.language.table_numbers import spelling
 from auctiondsl.language.values import Value, counted
 
-WEIGHT_COLUMNS = ("probability", "weight", "count")
 _TOTAL = r"((grand|sub)_?)?totals?|sum|summe|gesamt|totale?|合計|合计|итого"
 
 

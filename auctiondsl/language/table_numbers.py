@@ -2,13 +2,15 @@
 
 import re
 import unicodedata
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from auctiondsl.auction.numbers import parse_number
+from auctiondsl.auction.numbers import integers, parse_number
 from auctiondsl.errors import AuctionError
 from auctiondsl.language.arithmetic import Number, simplest
+from auctiondsl.language.ratios import Bounded, Ratios
 
 _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢£¥₩₪₫€₱₴₹₺₽฿]|kr\.?|zł|Kč|Fr\.|[円元]"
@@ -38,7 +40,8 @@ class Spelling(NamedTuple):
 @cache
 def _amount() -> re.Pattern[str]:
     return re.compile(
-        rf"([+-]?) ?({_CURRENCY})? ?([+-]?)([0-9.,][0-9.,'_ /]*?)([eE][+-]?[0-9]+)? ?({_CURRENCY}|%)?"
+        rf"([+-]?) ?({_CURRENCY})? ?([+-]?)"
+        rf"([0-9.,][0-9.,'_ /]*?)([eE][+-]?[0-9]+)? ?({_CURRENCY}|%)?"
     )
 
 
@@ -66,14 +69,25 @@ def _read(digits: str, exponent: str, mark: str) -> Number | None:
         return None
 
 
+def plain_numbers(cells: Sequence[str]) -> Ratios | None:
+    """The cells in bulk, if all are like 12 or 12.5, and that is sure to be a decimal point."""
+    joined = "\n".join([*cells, ""])
+    plain = re.fullmatch(r"(?:[0-9]{1,99}+(?:\.[0-9]{1,99}+)?+\n)*+", joined)
+    if not plain or joined.count("\n") != len(cells):
+        return None
+    places = [len(cell.partition(".")[2]) for cell in cells] if "." in joined else [0]
+    if set(places) - {0} == {3}:
+        return None
+    top = integers(map(int, joined.replace(".", "").split()))
+    powers = integers(10**k for k in range(max(places) + 1))
+    bottom = powers[places if len(set(places)) > 1 else places[:1]]
+    return Ratios(Bounded.of(top), Bounded.of(bottom)).lowest()
+
+
 def spelling(cell: str) -> Spelling | None:
     """The readings of a cell, or None if it is not a number."""
-    whole, point, part = cell.partition(".")
-    if cell.isascii() and len(cell) < 100 and (whole + part).isdigit() and len(part) != 3:
-        # Nearly every cell is this plain.
-        part = part.rstrip("0")
-        value = Fraction(int(whole + part), 10 ** len(part)) if part else int(whole or 0)
-        return Spelling(value, None if point else value)
+    if cell.isascii() and cell.isdigit() and len(cell) < 100:
+        return Spelling(int(cell), int(cell))
     if any(unicodedata.category(letter) == "No" for letter in cell):
         return None  # Normalising would run 1½ or 10² together into other digits.
     text = " ".join(unicodedata.normalize("NFKC", cell).translate(_SIGNS).split())

@@ -4,10 +4,9 @@ from collections.abc import Collection, Sequence
 
 from auctiondsl.auction.numbers import Index
 from auctiondsl.errors import InputError
-from auctiondsl.language.distributions import Column, zipped
+from auctiondsl.language.distributions import WEIGHT_COLUMNS, Column, zipped
 from auctiondsl.language.scope import Scope, are_named
 from auctiondsl.language.table_cells import Table, TableColumn, column_key
-from auctiondsl.language.table_layout import WEIGHT_COLUMNS
 from auctiondsl.language.values import counted, listing
 
 #: For each bidder, the column of her type, or one for each item.

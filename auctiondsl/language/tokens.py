@@ -1,7 +1,6 @@
 """Text to the grammar's tokens: look-alike characters, brackets and line breaks."""
 
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
@@ -68,7 +67,7 @@ class Scanner:
         self._pattern = re.compile("|".join(f"(?P<{k}>{p})" for k, p in groups.items()))
 
     def scan(self, source: Source, opened: list[Word], *, lines: bool) -> Iterator[Word]:
-        """The tokens. `opened` tracks the open brackets. Without `lines`, there are no statements."""
+        """The tokens. `opened` tracks the open brackets. `lines` is for a file of statements."""
         text = source.text if source.text.isascii() else source.text.translate(_LOOK_ALIKES)
         last = Word("_NEWLINE", "\n", 0, 0)
         at = 0
@@ -117,13 +116,8 @@ def _admit(source: Source, word: Word, opened: list[Word]) -> None:
         raise _foreign(source, word.start, word.text)
     elif word.kind == "NAME" and not word.text.isascii():
         for k, letter in enumerate(word.text):
-            if (
-                unicodedata.category(letter)[0] in "PSZ"
-                or letter in "²³¹½¼¾"
-                or not letter.isprintable()
-            ):
-                if letter not in "_\u200c\u200d":
-                    raise _foreign(source, word.start + k, letter)
+            if not f"a{letter}".isidentifier() and letter not in "\u200c\u200d":
+                raise _foreign(source, word.start + k, letter)
 
 
 def _mismatch(source: Source, closer: Word, opened: list[Word]) -> InputError:

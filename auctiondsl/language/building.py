@@ -1,0 +1,144 @@
+"""An `Auction` from Python's own containers, with no text."""
+
+import numbers
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from auctiondsl.auction.auction import SETTINGS, Auction
+from auctiondsl.auction.feasible import FeasibleSet
+from auctiondsl.auction.oracle import WelfareOracle
+from auctiondsl.auction.types import Oxs, Xor
+from auctiondsl.auction.valuations import ITEM_MARKETS
+from auctiondsl.errors import InputError, LimitError, printable
+from auctiondsl.language.containers import Contents, contents_of
+from auctiondsl.language.evaluator import Evaluator
+from auctiondsl.language.market_forms import feasible_set
+from auctiondsl.language.parser import parse_formula
+from auctiondsl.language.scope import Budget, Scope, numbered
+from auctiondsl.language.seating import Seating, observations_in
+from auctiondsl.language.source import Source
+from auctiondsl.language.statements import unchecked_auction
+from auctiondsl.language.values import Value
+from auctiondsl.language.vocabulary import FORMS
+from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS, MAX_PROFILES
+
+Names = int | Iterable[str] | None
+
+
+def build(
+    prior: object,
+    *,
+    bidders: Names = None,
+    values: Sequence[Any] | None = None,
+    weights: object = None,
+    items: Names = None,
+    valuation: str | None = None,
+    feasible: FeasibleSet | str | Callable[..., Any] | None = None,
+    concept: str = SETTINGS["concept"][0],
+    participation: str = SETTINGS["participation"][0],
+    subsidies: str = SETTINGS["subsidies"][0],
+    title: str = "",
+    max_profiles: int = MAX_PROFILES,
+) -> Auction:
+    """An auction whose prior is one of these. Weights and probabilities are scaled to sum to 1.
+
+    - A dict from profiles to weights.
+    - An array or a list with a profile in each row, and perhaps a weight for each in `weights`.
+    - An array of weights with an axis for each bidder, whose types along it are in `values`.
+    - A data frame with a column for each bidder, and perhaps a probability, weight or count.
+    - A `Prior`.
+
+    `bidders` and `items` are counts or names, and are otherwise inferred. `feasible` is a
+    `FeasibleSet`, text such as "units(2)", or a welfare oracle.
+    """
+    budget = Budget(max_profiles)
+    people, goods = _names(bidders, "bidders", MAX_BIDDERS), _names(items, "items", MAX_ITEMS)
+    contents = contents_of(prior, values, weights, people, budget)
+    valuation = valuation or _valuation(contents.example, feasible)
+    people = people or _bidders(contents, valuation, goods)
+    goods = goods or numbered(_item_count(contents, valuation, len(people)))
+    scope = Scope(FORMS, budget, bidders=people, items=goods, valuation=valuation)
+    auction = unchecked_auction(
+        bidders=people,
+        title=printable(str(title)),
+        items=goods,
+        valuation=valuation,
+        feasible=_feasible(feasible, scope),
+        concept=concept,
+        participation=participation,
+        subsidies=subsidies,
+        observations=observations_in(contents.distribution),
+        max_profiles=max_profiles,
+    )
+    return replace(auction, prior=Seating(scope, auction.market, {}).prior(contents.distribution))
+
+
+def _names(given: Names, what: str, most: int) -> tuple[str, ...]:
+    if given is None:
+        return ()
+    if isinstance(given, numbers.Integral):
+        if int(given) > most:
+            raise LimitError(f"there are too many {what}; the limit is {most:,}")
+        names = numbered(int(given))
+    elif isinstance(given, Iterable) and not isinstance(given, str):
+        names = tuple(unicodedata.normalize("NFC", str(name)) for name in given)
+    else:
+        raise InputError(f"{what} is a count or a list of names, not {repr(given)[:40]}")
+    if not names or not all(name and name.isprintable() for name in names):
+        raise InputError(f"{what} needs a positive count, or names that can be printed")
+    name, count = Counter(names).most_common(1)[0]
+    if count > 1:
+        raise InputError(f"{name} is listed twice", f"Give each of the {what} a different name.")
+    return names
+
+
+def _first_type(point: Value) -> Value:
+    return point[0] if isinstance(point, tuple) and point else point
+
+
+def _valuation(example: Value, feasible: object) -> str:
+    first = _first_type(example)
+    if feasible is not None:
+        return "single-parameter"
+    if isinstance(first, tuple):
+        hint = 'Add valuation="additive" or valuation="unit-demand".'
+        raise InputError("these types have a value for each of several items", hint)
+    return "oxs" if isinstance(first, Oxs) else "xor" if isinstance(first, Xor) else "single-item"
+
+
+def _bidders(contents: Contents, valuation: str, items: tuple[str, ...]) -> tuple[str, ...]:
+    point = contents.example
+    flat = not isinstance(_first_type(point), tuple | Oxs | Xor)
+    if not isinstance(point, tuple) or (flat and valuation in ITEM_MARKETS and len(items) != 1):
+        return numbered(1)
+    return _names(contents.labels or len(point), "bidders", MAX_BIDDERS)
+
+
+def _item_count(contents: Contents, valuation: str, bidders: int) -> int:
+    point, first = contents.example, _first_type(contents.example)
+    if valuation not in ITEM_MARKETS:
+        return 1
+    if isinstance(first, Xor):
+        raise InputError("xor types do not say how many items there are", "Add items=.")
+    if isinstance(first, Oxs):
+        return len(first.clauses[0]) if first.clauses else 1
+    if isinstance(first, tuple):
+        return len(first)
+    return len(point) if isinstance(point, tuple) and bidders == 1 else 1
+
+
+def _feasible(given: object, scope: Scope) -> FeasibleSet | None:
+    if given is None or isinstance(given, FeasibleSet):
+        return given
+    if callable(given):
+        return WelfareOracle(given)
+    if not isinstance(given, str):
+        hint = 'Give text such as "units(2)", a FeasibleSet, or a function from weights to shares.'
+        raise InputError(f"feasible cannot be {repr(given)[:40]}", hint)
+    source = Source(given, "feasible")
+    node = parse_formula(source)
+    with source.blaming(node):
+        return feasible_set(Evaluator(source, scope), node)
