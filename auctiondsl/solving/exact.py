@@ -59,7 +59,7 @@ def _attempts(
     if guess:
         for precision in _PRECISIONS:
             yield rounded(scaled.primal(guess), precision), rounded(scaled.dual(guess), precision)
-        for precision in reversed(_PRECISIONS):
+        for precision in sorted(_PRECISIONS, key=lambda p: p != guess.precision):
             pattern = Pattern.of(scaled.problem, guess, precision)
             y = dual_vertex(program, pattern, binary(guess.dual, scaled.dual_bits), watch)
             yield None, y

@@ -44,6 +44,8 @@ class Estimate:
     dual: Floats
     #: Whatever lets the same backend restart here, on a program with more rows or columns.
     basis: Any = None
+    #: The relative error to expect. Some solvers print only eight digits.
+    precision: float = 2e-7
 
 
 class Backend(Protocol):

@@ -48,7 +48,8 @@ class Highs:
             watch.check()
             return self.solve(problem, watch, None) if start else None
         solution = highs.getSolution()
-        return Estimate(np.array(solution.col_value), np.array(solution.row_dual), highs.getBasis())
+        primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
+        return Estimate(primal, dual, highs.getBasis(), precision=1e-11)
 
 
 def _extended(start: Estimate, rows: int, columns: int) -> highspy.HighsBasis:

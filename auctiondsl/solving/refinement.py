@@ -14,7 +14,7 @@ from auctiondsl.solving.vertex import Pattern, binary, dual_vertex, primal_verte
 from auctiondsl.solving.watch import Watch
 
 #: Magnified costs and distances are cut off here. Beyond it only their signs matter.
-_FAR = 1e6
+_FAR = 1e5
 _NONE = -(10**9)
 
 
@@ -57,10 +57,10 @@ class Refinement:
 
         lower = np.where(free, -np.inf, -shifted(down, down_bits + primal_zoom))
         upper = np.where(capped, shifted(up, up_bits + primal_zoom), np.inf)
-        base = scaled.problem
+        cost, base = shifted(gain, gain_bits + self._dual_zoom), scaled.problem
         order = np.argsort(names := np.r_[base.rows, np.arange(rows)], kind="stable")
         problem = FloatProgram(
-            shifted(gain, gain_bits + self._dual_zoom).clip(-_FAR, _FAR),
+            cost.clip(-_FAR, _FAR),
             names[order],
             np.r_[base.columns, count + np.arange(rows)][order],
             np.r_[base.entries, np.ones(rows)][order],
@@ -72,9 +72,11 @@ class Refinement:
         step = self._backend.solve(problem, self._watch, None)
         if step is None:
             return None
-        seen = Pattern.of(problem, step, 1e-8)
+        seen = Pattern.of(problem, step, step.precision)
         pattern = Pattern(
-            seen.at_lower & (lower > -_FAR), seen.at_upper & (upper < _FAR), seen.indifferent
+            seen.at_lower & (lower > -_FAR),
+            seen.at_upper & (upper < _FAR),
+            seen.indifferent & (np.abs(cost) < _FAR),
         )
         dx = binary(step.primal, bits - primal_zoom)
         dy = binary(step.dual, scaled.dual_bits - self._dual_zoom)
