@@ -21,8 +21,10 @@ if TYPE_CHECKING:
         LimitError,
         OracleError,
         SolverError,
+        StoppedError,
     )
     from auctiondsl.loading import build, load, parse
+    from auctiondsl.lookaheads import lookahead
     from auctiondsl.solution import Solution, solve, verify
     from auctiondsl.solving.watch import Progress
 
@@ -42,8 +44,10 @@ _HOMES = {
         "LimitError",
         "OracleError",
         "SolverError",
+        "StoppedError",
     ],
     "loading": ["build", "load", "parse"],
+    "lookaheads": ["lookahead"],
     "solution": ["Solution", "solve", "verify"],
     "solving.watch": ["Progress"],
 }
@@ -65,12 +69,14 @@ __all__ = [
     "Slots",
     "Solution",
     "SolverError",
+    "StoppedError",
     "Units",
     "Verdict",
     "WelfareOracle",
     "Xor",
     "build",
     "load",
+    "lookahead",
     "parse",
     "prove",
     "solve",

@@ -6,6 +6,8 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from auctiondsl.auction.auction import Auction, Claim, Quantity
+from auctiondsl.errors import StoppedError
+from auctiondsl.lookaheads import lookahead
 from auctiondsl.solution import Solution, solve
 from auctiondsl.solving.watch import Progress, Stopped, Watch
 
@@ -52,7 +54,20 @@ class Prover:
         return self._solutions[key]
 
     def _lookahead(self, k: int) -> Fraction:
-        raise NotImplementedError
+        if k not in self._lookaheads:
+            try:
+                mechanism = lookahead(
+                    self._auction,
+                    k,
+                    solver=self._solver,
+                    time_limit=self._watch.remaining,
+                    progress=self._progress,
+                )
+                self._lookaheads[k] = mechanism.revenue()
+            except (StoppedError, KeyboardInterrupt) as stop:
+                self._watch.interrupted |= isinstance(stop, KeyboardInterrupt)
+                raise Stopped from None
+        return self._lookaheads[k]
 
     def verdict(self, claim: Claim) -> Verdict:
         values: dict[str, Fraction] = {}

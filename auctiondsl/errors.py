@@ -76,6 +76,10 @@ class LimitError(AuctionError):
     """The input is past a stated limit."""
 
 
+class StoppedError(AuctionError):
+    """The time limit ended work that has no partial result."""
+
+
 class SolverError(AuctionError):
     """A solver or an optional package is missing or has failed."""
 

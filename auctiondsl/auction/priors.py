@@ -48,6 +48,10 @@ class Prior(ABC):
     def sample(self, rng: random.Random) -> Profile:
         """Draw a profile, with exactly the right probabilities."""
 
+    def conditional(self, known: Mapping[int, Type]) -> "Prior | None":
+        """The query of the oracle model: `given`, without the probability of what is known."""
+        return self.given(known)[1]
+
     @property
     def bidders(self) -> int:
         return len(self.supports)

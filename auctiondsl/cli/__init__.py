@@ -11,7 +11,7 @@ from importlib import import_module
 
 from auctiondsl import __version__
 from auctiondsl.cli import terminal
-from auctiondsl.errors import AuctionError, CertificateError, LimitError
+from auctiondsl.errors import AuctionError, CertificateError, LimitError, StoppedError
 
 _COMMANDS = (
     "check",
@@ -78,6 +78,9 @@ def _run(argv: Sequence[str] | None) -> int:
     except CertificateError as error:
         terminal.fail(args, error, "rejected")
         return terminal.FALSE
+    except StoppedError as error:
+        terminal.fail(args, error, "stopped")
+        return terminal.STOPPED
     except AuctionError as error:
         terminal.fail(args, error)
         return terminal.BAD_INPUT

@@ -20,7 +20,7 @@ def _randomised(compact: Compact, backend: Backend, watch: Watch) -> Optimum:
     auction = compact.auction
     watch.report(Progress("solving", columns=len(compact.keys)))
     if len(compact.keys) > _SMALL:
-        if len(auction.bidders) == 2 and backend.name == DEFAULT:
+        if compact.bidders.max() <= 1 < len(auction.bidders) and backend.name == DEFAULT:
             from auctiondsl.solving.min_cut import solve_by_min_cut
 
             return solve_by_min_cut(compact, watch)
