@@ -16,7 +16,7 @@ from auctiondsl.checking.rules import ZERO, Q, cases, floor_to, q, require
 from auctiondsl.checking.welfare import most_welfare
 
 
-class _Bound:
+class Lagrangian:
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
         self.lots = auction.market.lots(auction.axes)
@@ -53,14 +53,15 @@ class _Bound:
             if row.lie is not None:
                 yield (*others[:i], row.lie, *others[i:]), -chance
 
-    def of_case(self, answers: list[tuple[Branch, bool]], leaf: Leaf[Incentives]) -> Q:
+    def weights(self, multipliers: Incentives) -> dict[Point, list[list[Q]]]:
+        """The weight of each bidder's lots at each bid vector, once payments have cancelled."""
         auction, none = self.auction, [ZERO] * len(self.lots)
         bidders = range(len(auction.bidders))
         weights: dict[Point, list[list[Q]]] = defaultdict(lambda: [none] * len(bidders))
         payments = defaultdict(
             lambda: ZERO, {(point, i): p for point, p in self.prior.items() for i in bidders}
         )
-        for row, multiplier in leaf.multipliers:
+        for row, multiplier in multipliers:
             require("incentive-sign", multiplier >= 0, "a multiplier on an incentive is negative")
             i, factor = row.bidder, q(multiplier)
             values = self.values[i][row.truth]
@@ -78,18 +79,21 @@ class _Bound:
                 )
                 require("payments-cancel", coefficient < 0, fault)
                 require("subsidies-cancel", auction.subsidies == "forbidden", fault)
+        return weights
 
+    def of_case(self, answers: list[tuple[Branch, bool]], leaf: Leaf[Incentives]) -> Q:
+        market, weights = self.auction.market, self.weights(leaf.multipliers)
         bound, penalty = ZERO, q(leaf.penalty)
         for branch, gets in answers:
             table, k = weights[branch.point], self.lots.index(branch.lot)
             table[branch.bidder] = table[branch.bidder].copy()
             table[branch.bidder][k] += penalty if gets else -penalty
             bound -= penalty if gets else 0
-        return sum((most_welfare(auction.market, w, self.lots) for w in weights.values()), bound)
+        return sum((most_welfare(market, w, self.lots) for w in weights.values()), bound)
 
 
 def incentive_bound(auction: Auction, proof: IncentiveProof) -> Q:
-    market, bound = auction.market, _Bound(auction)
+    market, bound = auction.market, Lagrangian(auction)
     # Without coins each lot is had or not, unless an oracle may hand out any share.
     whole = auction.deterministic and (market.binary if isinstance(market, WelfareOracle) else True)
     for node in proof.tree:

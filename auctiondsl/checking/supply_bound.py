@@ -6,6 +6,7 @@ that one price earns there after paying the multipliers at every bid that accept
 
 import math
 from collections import defaultdict
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -42,9 +43,26 @@ def supply_bound(auction: Auction, proof: SupplyProof) -> Q:
         check_inequality(inequality)
         bound += q(inequality.multiplier) * inequality.at_most
 
+    for prices, _, left in price_margins(auction, proof):
+        best = np.maximum.reduceat(left.numerators, prices.starts)
+        bound += q(total(np.maximum(best, 0)), left.denominator)
+    # Without coins, some optimal mechanism has its prices in the supports and so earns whole steps.
+    return floor_to(bound, revenue_steps(auction)) if auction.deterministic else bound
+
+
+def revenue_steps(auction: Auction) -> int:
+    """A value times a probability is a multiple of 1 over this."""
+    return auction.joint.total * scaled_values(auction.joint)[0].denominator
+
+
+def price_margins(
+    auction: Auction, proof: SupplyProof
+) -> Iterator[tuple[Along, Rationals, Rationals]]:
+    """For each bidder: her prices, what each earns, and what the multipliers leave of that."""
+    rounded = [cut for cut in proof.cuts if isinstance(cut, RoundedCut)]
+    branched = [cut for cut in proof.cuts if isinstance(cut, BranchedCut)]
     joint, grid = auction.joint, auction.joint.grid
-    values = scaled_values(joint)
-    steps = joint.total * values[0].denominator
+    values, steps = scaled_values(joint), revenue_steps(auction)
     denominators = (cut.multiplier.denominator for cut in proof.cuts)
     unit = math.lcm(steps, proof.multipliers.numbers.denominator, *denominators)
     support = grid.keys(joint.index)
@@ -52,7 +70,8 @@ def supply_bound(auction: Auction, proof: SupplyProof) -> Q:
         # Only a bid of positive probability on the line is worth offering as a price.
         prices = Along(grid, i, support)
         buyers = prices.sums(joint.weights, prices.above(prices.keys))
-        left = times(times(values[i].numerators[grid.own(prices.keys, i)], buyers), unit // steps)
+        earned = Rationals(times(values[i].numerators[grid.own(prices.keys, i)], buyers), steps)
+        left = earned.over(unit)
         for table in (proof.multipliers, _terms(auction, i, branched)):
             paid = Rationals(
                 _at_or_above(auction, i, table, prices.keys), table.numbers.denominator
@@ -62,9 +81,7 @@ def supply_bound(auction: Auction, proof: SupplyProof) -> Q:
             summed = _at_or_above(auction, i, cut.rows, prices.keys)
             one = cut.rows.numbers.denominator
             left = plus(left, -times(holding(summed, one) // one, int(cut.multiplier * unit)))
-        bound += q(total(np.maximum(np.maximum.reduceat(left, prices.starts), 0)), unit)
-    # Without coins, some optimal mechanism has its prices in the supports and so earns whole steps.
-    return floor_to(bound, steps) if auction.deterministic else bound
+        yield prices, earned, Rationals(left, unit)
 
 
 def _sum(table: BidTable) -> Q:
