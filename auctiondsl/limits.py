@@ -18,3 +18,5 @@ MAX_ITEMS = 1_000
 MAX_BUNDLES = 2**16
 #: Partial outcomes that an exact welfare routine may hold at once.
 MAX_STATES = 2**20
+#: Combinations of values in one sweep.
+MAX_POINTS = 100_000

@@ -53,10 +53,13 @@ class WrittenClaim:
     scope: Scope = field(repr=False, compare=False)
 
     def holds(self, measure: Measure) -> bool:
+        return bool(self.value(measure))
+
+    def value(self, measure: Measure) -> Fraction:
         scope = replace(self.scope, budget=Budget(self.scope.budget.max_profiles))
         try:
             with self.source.blaming(self.node):
-                return bool(_ClaimEvaluator(self.source, scope, measure).number(self.node))
+                return Fraction(_ClaimEvaluator(self.source, scope, measure).number(self.node))
         except _Interrupted as interrupted:
             raise interrupted.args[0] from None
 

@@ -27,11 +27,14 @@ from auctiondsl.language.vectorised import Cells, Frame
 T = TypeVar("T")
 
 
-def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]) -> Table:
-    """The table at a path that a user typed, perhaps on another system."""
+def locate(path: str, folder: Path) -> Path:
+    """The file at a path that a user typed, perhaps on another system."""
     spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
-    found = next(filter(_exists, (scope.folder / p for p in spellings)), scope.folder / path)
-    file = open_table(found, printable(path), written)
+    return next(filter(_exists, (folder / p for p in spellings)), folder / path)
+
+
+def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]) -> Table:
+    file = open_table(locate(path, scope.folder), printable(path), written)
     return lay_out(file, written, wanted, partial(_type_in_cell, scope))
 
 
