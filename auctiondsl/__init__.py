@@ -27,6 +27,9 @@ if TYPE_CHECKING:
     from auctiondsl.lookaheads import lookahead
     from auctiondsl.solution import Solution, solve, verify
     from auctiondsl.solving.watch import Progress
+    from auctiondsl.studies.comparison import Comparison, compare
+    from auctiondsl.studies.evaluation import Evaluation, evaluate
+    from auctiondsl.studies.sweeps import Sweep, sweep
 
 __version__ = "0.1.0"
 
@@ -50,12 +53,17 @@ _HOMES = {
     "lookaheads": ["lookahead"],
     "solution": ["Solution", "solve", "verify"],
     "solving.watch": ["Progress"],
+    "studies.comparison": ["Comparison", "compare"],
+    "studies.evaluation": ["Evaluation", "evaluate"],
+    "studies.sweeps": ["Sweep", "sweep"],
 }
 
 __all__ = [
     "Auction",
     "AuctionError",
     "CertificateError",
+    "Comparison",
+    "Evaluation",
     "InputError",
     "Knapsack",
     "LimitError",
@@ -70,16 +78,20 @@ __all__ = [
     "Solution",
     "SolverError",
     "StoppedError",
+    "Sweep",
     "Units",
     "Verdict",
     "WelfareOracle",
     "Xor",
     "build",
+    "compare",
+    "evaluate",
     "load",
     "lookahead",
     "parse",
     "prove",
     "solve",
+    "sweep",
     "verify",
 ]
 

@@ -24,14 +24,17 @@ def run(args: Namespace) -> int:
     from auctiondsl.reporting.results import as_json, proof_size, verdict
     from auctiondsl.reporting.text import heading
     from auctiondsl.solution import solve
+    from auctiondsl.studies.overfitting import overfitting_warning
 
     options.require_output(args, args.file)
     solution = solve(options.load_auction(args), **options.solving(args))
     if args.output:
         terminal.doing(f"writing {args.output}")
         solution.save(args.output)
+    warning = overfitting_warning(solution.auction)
     if args.json:
-        terminal.say_json(as_json(solution) | {"certificate": args.output})
+        warnings = [warning] if warning else []
+        terminal.say_json(as_json(solution) | {"certificate": args.output, "warnings": warnings})
     else:
         saved = f"saved to {args.output}" if args.output else "save it with -o proof.json"
         terminal.say(
@@ -42,4 +45,6 @@ def run(args: Namespace) -> int:
                 [*solution.notes, f"Proof: {proof_size(solution)}, checked exactly; {saved}"]
             ),
         )
+    if warning:
+        terminal.warn(f"warning: {warning}")
     return options.status_of(solution)

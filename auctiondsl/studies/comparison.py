@@ -1,20 +1,35 @@
 """The optimum beside the usual simple auctions and the other concepts."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import partial
 
 from auctiondsl.auction.auction import Auction
-from auctiondsl.errors import LimitError
-from auctiondsl.mechanisms.performance import performance
+from auctiondsl.auction.mechanism import Mechanism, Outcome
+from auctiondsl.auction.numbers import count_text, number_text
+from auctiondsl.auction.prices import PriceMechanism
+from auctiondsl.auction.types import Profile
+from auctiondsl.errors import InputError, LimitError, StoppedError
+from auctiondsl.formulations.size import model_size
+from auctiondsl.lookaheads import lookahead
+from auctiondsl.mechanisms.one_item import Myerson, PostedPrice, SecondPrice, SimpleAuction
+from auctiondsl.mechanisms.performance import Performance, performance
+from auctiondsl.mechanisms.several_items import Bundles, ItemPrices, auction_of
+from auctiondsl.mechanisms.vcg import Vcg
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.watch import Progress
+from auctiondsl.solving.backends import backend
+from auctiondsl.solving.watch import Progress, Stopped, Watch
 
 _OPTIMA = {
     "deterministic": "deterministic optimum",
     "truthful-in-expectation": "randomised optimum",
     "bayesian": "Bayesian optimum",
 }
+#: Seconds for a row when no time limit is given. The shares all hang on the auction's own optimum.
+_SECONDS, _SECONDS_FOR_OWN = 10.0, 60.0
+#: Work that has no chance in a second: profiles to run one by one, and variables of a program.
+_PROFILES_A_SECOND, _VARIABLES_A_SECOND = 20_000, 5_000
 
 
 @dataclass(frozen=True)
@@ -30,14 +45,188 @@ class Row:
     welfare: Fraction | None = None
     #: The chance that anybody gets anything.
     sale: Fraction | None = None
-    #: The prices chosen, or why the row is skipped or bounded.
+    #: The prices chosen, or why numbers are missing or only bounded.
     note: str = ""
+
+    def __str__(self) -> str:
+        revenue = "" if self.revenue is None else f" {number_text(self.revenue)}"
+        return f"{self.name}:{revenue} ({'; '.join(filter(None, [self.status, self.note]))})"
 
 
 @dataclass(frozen=True)
 class Comparison:
     auction: Auction = field(repr=False)
     rows: tuple[Row, ...]
+    #: Whether Ctrl-C ended the work. A caller in a loop should then stop too.
+    interrupted: bool = field(default=False, repr=False)
+
+    @property
+    def optimum(self) -> Row:
+        """The row of the auction's own concept, which the shares are of."""
+        return next(row for row in self.rows if row.name == _OPTIMA[_concept(self.auction)])
+
+    def records(self) -> list[dict[str, object]]:
+        return [dict(vars(row)) for row in self.rows]
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.rows))
+
+
+def _concept(auction: Auction) -> str:
+    return "deterministic" if auction.deterministic else auction.concept
+
+
+@dataclass(frozen=True)
+class _Timed(Mechanism):
+    """The same mechanism, with a look at the clock before each use."""
+
+    auction: Auction
+    mechanism: Mechanism
+    watch: Watch
+
+    def outcomes(self, bids: Profile) -> Iterable[Outcome]:
+        self.watch.check()
+        return self.mechanism.outcomes(bids)
+
+
+def _exact(name: str, done: Performance, note: str = "") -> Row:
+    return Row(name, "exact", done.revenue, welfare=done.welfare, sale=done.sale, note=note)
+
+
+def _prices(prices: list[Fraction]) -> str:
+    return f"price{'s' * (len(prices) > 1)} {', '.join(map(number_text, prices))}"
+
+
+class _Bench:
+    """Works out one row at a time, each on a fresh clock."""
+
+    def __init__(
+        self,
+        auction: Auction,
+        solver: str | None,
+        time_limit: float | None,
+        progress: Callable[[Progress], None] | None,
+    ) -> None:
+        self._auction, self._solver, self._limit = auction, solver, time_limit
+        self._listener = progress
+        self._name, self._seconds, self._watch = "", 0.0, Watch()
+        self.interrupted = False
+
+    def row(self, name: str, work: Callable[[], Row], seconds: float = _SECONDS) -> Row:
+        self._name, self._seconds = name, seconds if self._limit is None else self._limit
+        self._watch = Watch(self._seconds)
+        try:
+            if not self.interrupted:
+                self._progress(Progress("working"))
+                return work()
+        except KeyboardInterrupt:
+            self.interrupted = True
+        except (Stopped, StoppedError):
+            pass
+        except LimitError as error:
+            return Row(name, "skipped", note=f"too costly: {error.message}")
+        except InputError as error:
+            return Row(name, "skipped", note=error.message)
+        return Row(name, "skipped", note=self._why_stopped())
+
+    def _why_stopped(self) -> str:
+        return "stopped by Ctrl-C" if self.interrupted else f"stopped after {self._seconds:g} s"
+
+    def _progress(self, state: Progress) -> None:
+        if self._listener:
+            self._listener(replace(state, stage=f"{self._name}: {state.stage}"))
+
+    def _require_time(self, count: int, what: str, a_second: int) -> None:
+        if count > a_second * max(self._seconds, 1):
+            raise LimitError(f"{count_text(count)} {what} in {self._seconds:g} s")
+
+    def _run(self, mechanism: Mechanism) -> Performance:
+        if isinstance(mechanism, SimpleAuction):
+            return mechanism.performance()
+        if isinstance(mechanism, PriceMechanism):
+            return performance(mechanism)
+        self._require_time(self._auction.joint.size, "profiles to run", _PROFILES_A_SECOND)
+        return performance(_Timed(self._auction, mechanism, self._watch))
+
+    def _solve(self, auction: Auction) -> Solution:
+        remaining = self._watch.remaining
+        found = solve(auction, solver=self._solver, time_limit=remaining, progress=self._progress)
+        self.interrupted |= found.interrupted
+        return found
+
+    def simple_auctions(self) -> Iterator[tuple[str, Callable[[], Row]]]:
+        auction = self._auction
+        if auction.valuation == "single-item":
+            yield "second price", lambda: self._given(SecondPrice(auction))
+            yield "second price, best reserve", self._with_reserve
+            yield "best posted price", self._posted_price
+            yield "Myerson, as if independent", lambda: self._given(Myerson(auction))
+            for k in range(1, min(len(auction.bidders), 2) + 1):
+                yield f"{k}-lookahead", partial(self._lookahead, k)
+            return
+        if auction.valuation != "single-parameter":
+            yield "selling separately", self._separately
+            yield "grand bundle", lambda: self._bundles([frozenset(range(len(auction.items)))])
+        yield "VCG", lambda: self._given(Vcg(auction))
+
+    def _given(self, mechanism: Mechanism, note: str = "") -> Row:
+        return _exact(self._name, self._run(mechanism), note)
+
+    def _with_reserve(self) -> Row:
+        mechanism = SecondPrice.best(self._auction)
+        return self._given(mechanism, f"reserve {number_text(mechanism.reserve)}")
+
+    def _posted_price(self) -> Row:
+        mechanism = PostedPrice.best(self._auction)
+        return self._given(mechanism, _prices([mechanism.price]))
+
+    def _separately(self) -> Row:
+        if self._auction.valuation == "additive":
+            return self._bundles([frozenset([item]) for item in range(len(self._auction.items))])
+        mechanism = ItemPrices.searched(self._auction, self._watch.check)
+        return self._given(mechanism, _prices(list(mechanism.prices)))
+
+    def _bundles(self, bundles: list[frozenset[int]]) -> Row:
+        auctions = [auction_of(self._auction, bundle) for bundle in bundles]
+        mechanisms: list[Mechanism] = []
+        note = ""
+        if len(self._auction.bidders) == 1:
+            posted = list(map(PostedPrice.best, auctions))
+            mechanisms += posted
+            note = _prices([mechanism.price for mechanism in posted])
+        else:
+            for found in map(self._solve, auctions):
+                if found.status != "optimal":
+                    raise Stopped
+                mechanisms.append(found.mechanism)
+        parts = tuple(zip(bundles, mechanisms, strict=True))
+        return self._given(Bundles(self._auction, parts), note)
+
+    def _lookahead(self, k: int) -> Row:
+        mechanism = lookahead(
+            self._auction, k, solver=self._solver, time_limit=self._seconds, progress=self._progress
+        )
+        # The revenue comes from a few large solves, and is far cheaper than running every profile.
+        revenue = mechanism.revenue()
+        try:
+            return self._given(mechanism)
+        except (Stopped, StoppedError, LimitError):
+            return Row(self._name, "exact", revenue, note="no time left for the welfare")
+
+    def optimum(self, concept: str, found: Solution | None) -> Row:
+        if found is None:
+            auction = self._auction.under(concept)
+            if not auction.by_prices:
+                self._require_time(auction.joint.size, "profiles to solve for", _VARIABLES_A_SECOND)
+                size = model_size(auction)
+                self._require_time(size.variables, "variables to solve for", _VARIABLES_A_SECOND)
+            found = self._solve(auction)
+        done, note = performance(found.mechanism), ""
+        if found.status != "optimal":
+            note = "the bound is not met" if self._watch.remaining else self._why_stopped()
+            note = self._why_stopped() if found.interrupted else note
+        bounds = found.revenue, found.upper_bound
+        return Row(self._name, found.status, *bounds, None, done.welfare, done.sale, note)
 
 
 def compare(
@@ -48,27 +237,26 @@ def compare(
     progress: Callable[[Progress], None] | None = None,
     solution: Solution | None = None,
 ) -> Comparison:
-    """`solution` is the auction's own optimum, if that is already in hand."""
-    own = "deterministic" if auction.deterministic else auction.concept
-    rows = {}
+    """The exact revenue, welfare and chance of a sale of the simple auctions and the optima.
+
+    The time limit, in seconds, is for each row. Without one a row gets 10, and the optimum of the
+    auction's own concept 60. `solution` is that optimum, if it is already in hand.
+    """
+    if time_limit is not None and not time_limit >= 0:
+        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+    backend(solver)
+    auction.joint  # noqa: B018  (a prior that cannot be listed leaves no row to show)
+    if solution and replace(solution.auction, prior=solution.auction.joint) != replace(
+        auction, prior=auction.joint
+    ):
+        raise InputError("the solution is of another auction")
+    bench, own = _Bench(auction, solver, time_limit, progress), _concept(auction)
+    best = bench.row(_OPTIMA[own], partial(bench.optimum, own, solution), _SECONDS_FOR_OWN)
+    rows = [bench.row(name, work) for name, work in bench.simple_auctions()]
     for concept, name in _OPTIMA.items():
-        try:
-            found = (concept == own and solution) or solve(
-                auction,
-                concept=concept,
-                solver=solver,
-                time_limit=time_limit or 10,
-                progress=progress,
-            )
-        except LimitError as error:
-            rows[concept] = Row(name, "skipped", note=error.message)
-            continue
-        done = performance(found.mechanism)
-        bounds = found.revenue, found.upper_bound
-        rows[concept] = Row(name, found.status, *bounds, None, done.welfare, done.sale)
-    best = rows[own].revenue if rows[own].status == "optimal" else None
-    shared = (
-        replace(row, share=row.revenue / best) if best and row.revenue is not None else row
-        for row in rows.values()
-    )
-    return Comparison(auction, tuple(shared))
+        rows.append(
+            best if concept == own else bench.row(name, partial(bench.optimum, concept, None))
+        )
+    if best.status == "optimal" and (whole := best.revenue):
+        rows = [r if r.revenue is None else replace(r, share=r.revenue / whole) for r in rows]
+    return Comparison(auction, tuple(rows), bench.interrupted)
