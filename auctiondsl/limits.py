@@ -6,6 +6,8 @@ MAX_DIGITS = 4_000
 MAX_CERTIFICATE_DIGITS = 200_000
 #: Bytes in an `.auc` file or a table.
 MAX_FILE_BYTES = 2**29
+#: Bytes in the long numbers that one operation yields over all the rounds of a loop.
+MAX_ARRAY_BYTES = 2**30
 #: Brackets and calls inside one another.
 MAX_NESTING = 100
 #: Profiles in a prior that a command must list. `--max-profiles` raises it.
@@ -20,3 +22,7 @@ MAX_BUNDLES = 2**16
 MAX_STATES = 2**20
 #: Combinations of values in one sweep.
 MAX_POINTS = 100_000
+#: Profiles drawn for an estimate of revenue.
+MAX_SAMPLES = 10_000_000
+#: Offers that compete with one another, in a search for a lottery of deterministic mechanisms.
+MAX_COMPETING_OFFERS = 2_000

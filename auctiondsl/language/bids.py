@@ -1,5 +1,7 @@
 """The bids at which to run a mechanism."""
 
+import re
+
 import numpy as np
 
 from auctiondsl.auction.auction import Auction
@@ -14,6 +16,10 @@ from auctiondsl.language.source import Source, located
 from auctiondsl.language.values import counted, listing
 from auctiondsl.language.vocabulary import FORMS
 
+_PLAIN_TABLE = (
+    "Write a profile on each row and a column for each bidder, in UTF-8, with numbers like 1200.5."
+)
+
 
 def read_bids(text: str, auction: Auction) -> list[Profile]:
     """One profile from an expression, or one for each row of the table `@path`."""
@@ -25,7 +31,12 @@ def read_bids(text: str, auction: Auction) -> list[Profile]:
         valuation=auction.valuation,
     )
     if text.strip().startswith("@"):
-        return _tabled(text.strip()[1:], scope, auction)
+        try:
+            return _tabled(text.strip()[1:], scope, auction)
+        except InputError as error:
+            # Such hints name options of data(...), which a file of bids cannot be given.
+            hint = _PLAIN_TABLE if re.search(r"\w=", error.hint) else error.hint
+            raise InputError(error.message, hint, error.place) from None
     return [_written(Source(text, "--bids"), scope, auction)]
 
 
@@ -44,7 +55,7 @@ def _written(source: Source, scope: Scope, auction: Auction) -> Profile:
     profile = []
     for bid, where in bids:
         try:
-            profile.append(read_type(auction.market, bid))
+            profile.append(read_type(auction.market, bid, auction.items))
         except InputError as error:
             raise located(error, source.place(where)) from None
     return tuple(profile)
@@ -67,7 +78,7 @@ def _tabled(path: str, scope: Scope, auction: Auction) -> list[Profile]:
         types = []
         for code, value in enumerate(values):
             try:
-                types.append(read_type(auction.market, value))
+                types.append(read_type(auction.market, value, auction.items))
             except InputError as error:
                 raise located(error, table.place(int(np.argmax(codes == code)), cells[0])) from None
         columns.append([types[code] for code in codes.tolist()])

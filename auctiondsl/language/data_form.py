@@ -20,7 +20,7 @@ from auctiondsl.language.distributions import (
 from auctiondsl.language.evaluator import Evaluator
 from auctiondsl.language.scope import are_named
 from auctiondsl.language.syntax import Call, Constant, Listing, Name, Node, Option, free_names
-from auctiondsl.language.table_cells import TableColumn
+from auctiondsl.language.table_cells import Table, TableColumn
 from auctiondsl.language.table_files import Format
 from auctiondsl.language.table_profiles import (
     expected_names,
@@ -107,6 +107,15 @@ def _label_names(evaluator: Evaluator, node: Node) -> list[Name]:
     return names
 
 
+def _require_no_numbered_header(table: Table) -> None:
+    """A first row of 1, 2, 3 could be a profile or the bidders' numbers."""
+    first = [column.cells[0].strip() for column in table.columns]
+    numberings = ([str(k + start) for k in range(len(first))] for start in (0, 1))
+    if not table.has_header and len(first) > 1 and first in numberings:
+        hint = f"If it is a header, add header={table.lines[0]} to data(...); if not, header=0."
+        raise InputError("this row could be values, or number the columns", hint, table.place(0))
+
+
 class _Reading:
     def __init__(
         self, evaluator: Evaluator, call: Call, path: Node, options: dict[str, Node]
@@ -123,7 +132,10 @@ class _Reading:
         with evaluator.source.blaming(path):
             self._table = read_table(evaluator.text(path), self._scope, written, wanted)
         evaluator.budget.spend(len(self._table.lines))
+        if written.header is None:
+            _require_no_numbered_header(self._table)
         self._selection = Selection(evaluator, self._table, nodes)
+        self._table.in_use += [c for name in _EXPRESSIONS for c in self._mentioned(name)]
         self._report = [f"read {counted(len(self._table.lines), 'row')}"]
 
     def distribution(self) -> Distribution:

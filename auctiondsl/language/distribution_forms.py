@@ -22,7 +22,7 @@ from auctiondsl.language.distributions import (
     end_to_end,
     over_common_denominator,
 )
-from auctiondsl.language.evaluator import Evaluator, part_of
+from auctiondsl.language.evaluator import Evaluator
 from auctiondsl.language.literal_rows import literal_block
 from auctiondsl.language.loops import each
 from auctiondsl.language.source import Source
@@ -35,6 +35,7 @@ from auctiondsl.language.syntax import (
     Node,
     Range,
     Row,
+    part_of,
 )
 from auctiondsl.language.values import Value, shown
 from auctiondsl.limits import MAX_BIDDERS

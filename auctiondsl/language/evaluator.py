@@ -200,7 +200,8 @@ class Evaluator:
     def elements(self, sequence: tuple[Value, ...], node: Node) -> list[tuple[Value, Node]]:
         """The elements of the node's value, each with the nearest node that wrote it."""
         self.budget.spend(len(sequence))
-        return [(value, part_of(node, k)) for k, value in enumerate(sequence)]
+        nodes = node.elements if isinstance(node, syntax.Listing) else [node] * len(sequence)
+        return list(zip(sequence, nodes, strict=True))
 
     def call(self, node: syntax.Call) -> Value:
         if node.function.text not in self.scope.forms:
@@ -278,10 +279,3 @@ class Evaluator:
             if bool(self.number(operand)) == node.decisive:
                 return int(node.decisive)
         return int(not node.decisive)
-
-
-def part_of(node: Node, position: int | None) -> Node:
-    """The part of a node that wrote this element of its value, as nearly as can be told."""
-    if position is not None and isinstance(node, syntax.Listing):
-        return node.elements[position]
-    return node

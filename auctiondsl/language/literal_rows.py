@@ -15,7 +15,9 @@ from auctiondsl.language.syntax import LiteralRows
 SHORTEST_RUN = 16
 
 # Nothing that these match can be an error, so errors are still all the parser's and evaluator's.
-_NUMBER = r"[0-9]{1,99}+(?:/[1-9][0-9]{0,99}+|(?:\.[0-9]{1,99}+)?+(?:e-?[0-9]{1,2}+)?+)"
+_POSITIVE = r"[1-9][0-9]{0,99}+"
+_DECIMALS = r"(?:\.[0-9]{1,99}+)?+(?:[eE][+-]?[0-9]{1,2}+)?+"
+_NUMBER = rf"(?:0|{_POSITIVE})(?: ?/ ?{_POSITIVE}|{_DECIMALS})"
 _GAP = r"[ \t]*+"
 _BETWEEN = rf"{_GAP}(?:,|(?=[#\n]))(?:[ \t\n]++|#[^\n]*+)*+"
 
@@ -33,9 +35,10 @@ def _run(width: int | None) -> re.Pattern[str]:
 
 def literal_rows_at(text: str, start: int) -> LiteralRows | None:
     """The run of like rows that starts here, if there is a long one."""
-    if text.count(":", start, start + 1000 * SHORTEST_RUN) < SHORTEST_RUN:
+    point = text[start : max(start, text.find(":", start))]
+    # Counting colons spares a short file the cost of compiling a pattern.
+    if text.count(":", start, start + 4 * SHORTEST_RUN * (len(point) + 50)) < SHORTEST_RUN:
         return None
-    point = text[start : text.index(":", start)]
     width = point.count(",") + 1 if text[start] in "([" else None
     match = _run(width).match(text, start) if width != 1 else None
     return LiteralRows(start, match.end(), width) if match else None

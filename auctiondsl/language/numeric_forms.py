@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import partial
 
 from auctiondsl.errors import InputError
-from auctiondsl.language.arithmetic import Number, calculate
+from auctiondsl.language.arithmetic import Number, checked
 from auctiondsl.language.evaluator import Evaluator
 from auctiondsl.language.syntax import Call
 
@@ -13,7 +13,7 @@ from auctiondsl.language.syntax import Call
 def _numbers(evaluator: Evaluator, call: Call) -> list[Number]:
     name = call.function.text
     listed = evaluator.spread(call, f"{name}(a, b, ...) or {name}(SEQUENCE)")
-    return [evaluator.as_number(value, node) for value, node in listed]
+    return [v if type(v) is int else evaluator.as_number(v, node) for v, node in listed]
 
 
 def _extreme(choose: Callable[[list[Number]], Number], evaluator: Evaluator, call: Call) -> Number:
@@ -23,8 +23,10 @@ def _extreme(choose: Callable[[list[Number]], Number], evaluator: Evaluator, cal
 
 
 def _sum(evaluator: Evaluator, call: Call) -> Number:
-    zero: Number = 0
-    return reduce(partial(calculate, "+"), _numbers(evaluator, call), zero)
+    result: Number = 0
+    for number in _numbers(evaluator, call):
+        result = checked(result + number)
+    return result
 
 
 def _of_one(function: Callable[[Number], Number], evaluator: Evaluator, call: Call) -> Number:

@@ -1,17 +1,21 @@
 """Tokens to a syntax tree, through the Lark grammar."""
 
+import importlib.util
+import os
 import re
+import stat
 from collections.abc import Sequence
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedToken
 
 from auctiondsl.auction.numbers import parse_number
+from auctiondsl.errors import AuctionError
 from auctiondsl.language import syntax
-from auctiondsl.language.arithmetic import simplest
-from auctiondsl.language.lalr_cache import cached
+from auctiondsl.language.arithmetic import simplest, too_many_digits
 from auctiondsl.language.source import Source
 from auctiondsl.language.syntax import Constant, Name, Node, Statement
 from auctiondsl.language.syntax_errors import Stumble, explain
@@ -133,13 +137,25 @@ class _Builder(Transformer[Token, Any]):
         return syntax.If(*parts)
 
 
-def grammar_text() -> str:
-    return files("auctiondsl.grammar").joinpath("auction.lark").read_text(encoding="utf-8")
+def cache_file() -> str | bool:
+    """Where Lark may keep its tables, which take longer to build than most files do to read.
+
+    They are a pickle, so they go beside this module's bytecode: whoever can write there can run
+    code anyway. A folder that anyone can write to is not used.
+    """
+    bytecode = Path(importlib.util.cache_from_source(__file__))
+    try:
+        bytecode.parent.mkdir(mode=0o755, exist_ok=True)
+        # Windows reports every folder as writable by all.
+        public = os.name != "nt" and bytecode.parent.stat().st_mode & stat.S_IWOTH
+    except OSError:
+        return False
+    return not public and str(bytecode.with_suffix(".lalr"))
 
 
 def build_parser(cache: str | bool = False, *, strict: bool = False) -> Lark:
     return Lark(
-        grammar_text(),
+        files("auctiondsl.grammar").joinpath("auction.lark").read_text(encoding="utf-8"),
         parser="lalr",
         lexer="basic",
         start=["file", "formula"],
@@ -152,7 +168,7 @@ def build_parser(cache: str | bool = False, *, strict: bool = False) -> Lark:
 
 @cache
 def _machinery() -> tuple[Lark, Scanner]:
-    parser = cached(build_parser, grammar_text())
+    parser = build_parser(cache_file())
     return parser, Scanner(parser.terminals)
 
 
@@ -161,7 +177,10 @@ def _value(source: Source, word: Word) -> object:
         if len(word.text) < 20 and word.text.isdigit():
             return int(word.text)
         with source.blaming(word):
-            return simplest(parse_number(word.text.replace("_", "")))
+            try:
+                return simplest(parse_number(word.text.replace("_", "")))
+            except AuctionError:  # The grammar has vouched for all but its size.
+                raise too_many_digits() from None
     if word.kind == "STRING":
         return re.sub(r'\\(["\\])', r"\1", source.written(word)[1:-1])
     return word.rows or word.text

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Set
 from fractions import Fraction
+from pathlib import PurePath
 
 import numpy as np
 
@@ -16,11 +17,13 @@ from auctiondsl.limits import MAX_NESTING
 
 
 def from_python(value: object, budget: Budget, depth: int = 0) -> Value:
-    """A number (a float as it prints), a type, a feasible set, or nested sequences of them."""
+    """A number (a float as it prints), a type, a feasible set, a path, or sequences of them."""
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
     if isinstance(value, Oxs | Xor | FeasibleSet):
         return value
+    if isinstance(value, PurePath):
+        return str(value)
     if isinstance(value, bool | np.bool_):
         return int(value)
     if not isinstance(value, Iterable) or isinstance(value, str | bytes | Mapping | Set):

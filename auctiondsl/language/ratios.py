@@ -3,14 +3,16 @@
 import math
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.auction.numbers import Index, Ints, Rationals, holding, integers, magnitude
+from auctiondsl.errors import LimitError
 from auctiondsl.language.arithmetic import COMPARISONS, TOO_LONG, Number, simplest
 from auctiondsl.language.distributions import Column, common_denominator, zipped
+from auctiondsl.limits import MAX_ARRAY_BYTES
 
 Mask = NDArray[np.bool_]
 
@@ -19,6 +21,12 @@ _SAFE = 2**62
 
 class Unsupported(Exception):
     """The arrays cannot do this, or it is an error. The plain evaluator decides which."""
+
+
+class ZeroDivisor(Unsupported):
+    def __init__(self, divisor: Ints) -> None:
+        super().__init__()
+        self.row = int(np.argmax(divisor == 0))
 
 
 class Bounded(NamedTuple):
@@ -61,14 +69,16 @@ def _times(a: Bounded, b: Bounded) -> Bounded:
         return b if a.is_one else a
     if a.bound * b.bound >= _SAFE:
         a, b = Bounded.of(a.array), Bounded.of(b.array)
-    bound = a.bound * b.bound
-    room = max(bound, a.bound, b.bound)
-    return Bounded(a.within(room) * b.within(room), bound)
+    return _apply(np.multiply, a, b, a.bound * b.bound)
 
 
 def _apply(function: np.ufunc, a: Bounded, b: Bounded, bound: int) -> Bounded:
     room = max(bound, a.bound, b.bound)
-    return Bounded(function(a.within(room), b.within(room)), bound)
+    left, right = a.within(room), b.within(room)
+    if max(len(left), len(right)) * bound.bit_length() > 8 * MAX_ARRAY_BYTES:
+        message = f"these numbers would fill more than {MAX_ARRAY_BYTES // 2**20:,} MB, the limit"
+        raise LimitError(message, "Use fewer values, or numbers with fewer digits.")
+    return Bounded(function(left, right), bound)
 
 
 def _choose(first: Mask, a: Bounded, b: Bounded) -> Bounded:
@@ -94,6 +104,10 @@ class Ratios(NamedTuple):
 
     def take(self, rows: Index) -> "Ratios":
         return Ratios(self.top.take(rows), self.bottom.take(rows))
+
+    def at(self, row: int) -> Number:
+        top, bottom = (int(part.take(np.array([row])).array[0]) for part in self)
+        return simplest(Fraction(top, bottom))
 
     def truth(self, count: int) -> Mask:
         mask: Mask = self.top.filled(count) != 0
@@ -155,7 +169,7 @@ def _aligned(a: Ratios, b: Ratios) -> tuple[Bounded, Bounded, Bounded]:
 
 def _inverse(a: Ratios) -> Ratios:
     if not a.top.array.all():
-        raise Unsupported
+        raise ZeroDivisor(a.top.array)
     sign = Bounded(np.where(a.top.array < 0, -1, 1), 1)
     return Ratios(_times(a.bottom, sign), absolute(a).top)
 
@@ -189,7 +203,7 @@ def calculate(sign: str, a: Ratios, b: Ratios) -> Ratios:
         function = np.add if sign == "+" else np.subtract
         return Ratios(_apply(function, left, right, left.bound + right.bound), bottom)
     if not right.array.all():
-        raise Unsupported
+        raise ZeroDivisor(right.array)
     return Ratios(_apply(np.remainder, left, right, right.bound), bottom)
 
 
@@ -225,7 +239,7 @@ def _negated(a: Ratios) -> Ratios:
 def concatenated(parts: Sequence[Ratios], count: int) -> Ratios:
     """Several arrays of `count` rows, end to end."""
 
-    def joined(pieces: Sequence[Any]) -> Bounded:
+    def joined(pieces: Sequence[Bounded]) -> Bounded:
         if all(piece.is_one for piece in pieces):
             return _ONE
         return Bounded.of(np.concatenate([piece.filled(count) for piece in pieces]))

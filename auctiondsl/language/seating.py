@@ -24,7 +24,7 @@ from auctiondsl.language.distributions import (
 )
 from auctiondsl.language.scope import Scope, are_named
 from auctiondsl.language.source import located
-from auctiondsl.language.values import Value, counted, listing, shown
+from auctiondsl.language.values import Value, counted, is_number, listing, shown
 
 
 class Support(NamedTuple):
@@ -41,11 +41,19 @@ class _Role(NamedTuple):
     supported: tuple[int, ...] = ()
 
 
-def read_type(market: Market, value: Value) -> Type:
-    """`market.read_type`, for values of the language."""
-    if isinstance(value, tuple) and any(isinstance(part, tuple | Oxs | Xor) for part in value):
-        raise InputError(f"{shown(value)} is not a type", "Check its brackets.")
-    return market.read_type(value)
+def read_type(market: Market, value: Value, items: tuple[str, ...]) -> Type:
+    """`market.read_type`, with errors that show the value."""
+    parts = value if isinstance(value, tuple) else (value,)
+    if isinstance(value, tuple) and not all(map(is_number, parts)):
+        raise InputError(f"{shown(value, items)} is not a type", "Check its brackets.")
+    try:
+        return market.read_type(value)
+    except InputError as error:
+        if any(is_number(part) and part < 0 for part in parts):
+            raise
+        raise InputError(
+            f"{shown(value, items)} does not fit: {error.message}", error.hint
+        ) from None
 
 
 class Seating:
@@ -101,8 +109,19 @@ class Seating:
         drawn = counted(len(source.factors), "type")
         raise InputError(
             f"this draws {drawn} for {counted(self._count, 'bidder')}",
-            "Draw one for each bidder. For several items, nest them: iid(iid(d, ITEMS), BIDDERS).",
+            self._lone_bidder()
+            or "Draw one for each bidder. For several items, write iid(iid(d, ITEMS), BIDDERS).",
         )
+
+    def _lone_bidder(self) -> str:
+        """Why a file might have one bidder, and profiles with several entries."""
+        if self._count > 1:
+            return ""
+        hint = "For several items, declare them and a valuation such as additive."
+        if are_named(self._scope.bidders):
+            name = listing(self._scope.bidders)
+            hint = f"{name} is a bidder's name here, as no param or let makes it a count. {hint}"
+        return hint
 
     def _symmetric(self, prior: Prior) -> Prior:
         if isinstance(prior, Mixture):
@@ -134,9 +153,7 @@ class Seating:
             hint = f"For independent bidders with these types, write iid(..., {self._count})."
         else:
             message = f"the profile {point} has {counted(len(block.columns), 'type')} for {bidders}"
-            hint = "Give one type for each bidder."
-            if self._count == 1:
-                hint += " For several items, declare them and a valuation such as additive."
+            hint = self._lone_bidder() or "Give one type for each bidder."
         raise InputError(message, source.advice or hint, block.blame(0, None))
 
     def _single(self, source: Distribution, role: _Role) -> Joint:
@@ -217,7 +234,7 @@ class Seating:
 
     def _read(self, value: Value, role: _Role) -> Type:
         if not role.item:
-            return read_type(self._market, value)
+            return read_type(self._market, value, self._scope.items)
         if isinstance(value, tuple | Oxs | Xor):
             raise InputError(f"an item's value is one number, not {shown(value)}")
         return value_of(value)

@@ -133,7 +133,7 @@ class Reader:
             self._said[keyword] = self._names(evaluator, statement)
             setattr(self._scope, keyword, self._said[keyword])
         elif keyword == "title":
-            self._said[keyword] = printable(evaluator.text(node).replace("\t", " "))
+            self._said[keyword] = printable(" ".join(evaluator.text(node).split()))
         elif keyword == "feasible":
             self._said[keyword] = feasible_set(evaluator, node)
         elif keyword == "prior":

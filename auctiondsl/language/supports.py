@@ -56,6 +56,6 @@ def _types(evaluator: Evaluator, market: Market, node: Node) -> Iterator[Type]:
     listed = evaluator.elements(value, node) if many else [(value, node)]
     for element, where in listed:
         try:
-            yield read_type(market, element)
+            yield read_type(market, element, scope.items)
         except InputError as error:
             raise located(error, evaluator.place(where)) from None

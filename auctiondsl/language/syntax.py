@@ -149,6 +149,13 @@ def target_names(target: Node) -> list[str]:
     return [target.text]
 
 
+def part_of(node: Node, position: int | None) -> Node:
+    """The part of a node that wrote this element of its value, as nearly as can be told."""
+    if position is not None and isinstance(node, Listing):
+        return node.elements[position]
+    return node
+
+
 def children(node: Node, bound: frozenset[str]) -> Iterator[tuple[Node, frozenset[str]]]:
     """Each direct subexpression, with the loop variables that it can see."""
     match node:

@@ -1,5 +1,6 @@
 """What to say when the parser meets a token that it did not expect."""
 
+import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,8 +20,9 @@ EXAMPLES = {
     "support": "support 1..10",
     "prior": "prior iid(uniform(1..10), 2)",
     "claim": "claim optimum == 3/2",
-    **{setting: f"{setting} {words[-1]}" for setting, words in SETTINGS.items()},
+    **{setting: f"{setting} {words[0]}" for setting, words in SETTINGS.items()},
 }
+_VALUE_ENDS = ("NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE")
 _OPERANDS = ("NAME", "NUMBER", "STRING", "LPAR", "LSQB", "LBRACE", "LITERAL_ROWS")
 
 
@@ -40,6 +42,10 @@ class Stumble(NamedTuple):
         return earlier[-1] if earlier else ""
 
     @property
+    def after_value(self) -> bool:
+        return self.previous.kind in _VALUE_ENDS and not self.accepted & {"NAME", "EQUAL", "IN"}
+
+    @property
     def found(self) -> str:
         if self.word.kind in ("_NEWLINE", "$END"):
             return "the end of the line"
@@ -54,9 +60,9 @@ def explain(source: Source, stumble: Stumble, rest: Iterator[Word]) -> AuctionEr
     if "PRIOR" in stumble.accepted:
         return source.error(word, *_not_a_statement(source, stumble))
     message, hint = _habit(stumble) or _expectation(stumble)
-    line = source.place(word).text.split()
-    if not hint and line and line[0] in EXAMPLES and not stumble.inside:
-        hint = f"For example: {EXAMPLES[line[0]]}"
+    keyword = re.match(r"\s*(\w*)", source.place(word).text)
+    if not hint and keyword and keyword[1] in EXAMPLES and not stumble.inside:
+        hint = f"For example: {EXAMPLES[keyword[1]]}"
     ended = word.kind == "_NEWLINE"
     return source.error(Span(stumble.previous.end, word.end) if ended else word, message, hint)
 
@@ -92,19 +98,21 @@ def _habit(stumble: Stumble) -> tuple[str, str] | None:
     """Slips that come from other languages, or from mathematics."""
     word, previous = stumble.word, stumble.previous
     unexpected = f"unexpected {stumble.found}"
-    if word.text == "=" and "COMPARE" in stumble.accepted and "COLON" not in stumble.accepted:
+    if word.text == "=" and stumble.after_value and "COLON" not in stumble.accepted:
         return unexpected, "Write == to compare."
-    if word.text == "else":
+    if word.text == "else" or (word.text == "if" and stumble.after_value):
         return (
             "there is no if ... else",
             "A comparison is 0 or 1: write a * (x > 0) + b * (x <= 0).",
         )
-    if word.text == "in" and "COMPARE" in stumble.accepted:
+    if word.text in ("step", "to") and stumble.after_value:
+        return unexpected, "Write a range as 1..10, or 0..1 by 1/10."
+    if word.text == "in" and stumble.after_value:
         return "in belongs after for", "To test a value, write x == 1 or x == 2, or 1 <= x <= 5."
     if previous.text in ("for", "if") and "COLON" in stumble.accepted:
         hint = "A line break ends a row: keep its for and if on the same line."
         return f"a row cannot start with {previous.text}", hint
-    if word.start == previous.end and "COMPARE" in stumble.accepted:
+    if word.start == previous.end and stumble.after_value:
         if previous.kind == "NUMBER" and word.kind in ("NAME", "LPAR"):
             return f"expected an operator before {stumble.found}", "Write a product with *."
         if word.kind == "LSQB":
@@ -128,8 +136,8 @@ def _expectation(stumble: Stumble) -> tuple[str, str]:
         return f"expected : after the point, but found {found}", hint
     if accepted == {"EQUAL"}:
         return f"expected = after the name, but found {found}", ""
-    if stumble.word.text == "," and not inside and "COMPARE" in accepted:
-        return "this statement takes one value", "Put a sequence in brackets; write 1000 or 1.5."
+    if stumble.word.text == "," and not inside and stumble.after_value:
+        return "expected one value here", "A sequence needs brackets, and a number has no commas."
     if inside == "{":
         hint = suggestion or "Rows are separated by commas or line breaks."
         return f"expected the end of the row, but found {found}", hint

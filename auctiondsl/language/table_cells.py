@@ -178,7 +178,8 @@ class TableColumn:
         try:
             return self.table.read_type(text)
         except AuctionError as error:
-            raise self.error(row, f"is not a type: {error.message}", error.hint) from None
+            hint = "A cell writes a type as an .auc file does, with no names but the items'."
+            raise self.error(row, f"is not a type: {error.message}", hint) from None
 
     def points(self, rows: Index) -> Column:
         if self._plain:
@@ -235,8 +236,8 @@ class TableColumn:
         if len(text) > MAX_DIGITS or re.fullmatch(r"[0-9.]+[eE][+-]?[0-9]{4,}", text):
             return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
         hint = f"Mend it, or leave out such rows with where={self.key} != {shown(text)}."
-        if row == 0 and text:
-            hint += f" If this row holds the column names, add header={self.table.lines[0]}."
+        if row == 0 and not any(spelling(c.texts.at(0)) for c in self.table.columns):
+            hint += f" Delete a row of units; for a row of column names, add header={self.table.lines[0]}."
         return self.error(row, "is not a number" if text else "is empty", hint)
 
 

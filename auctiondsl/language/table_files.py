@@ -4,6 +4,7 @@ import csv
 import datetime
 import io
 import itertools
+import os
 import re
 import warnings
 from collections import Counter
@@ -50,8 +51,8 @@ class TableFile(Protocol):
 
 
 def open_table(path: Path, name: str, written: Format) -> TableFile:
-    if path.exists() and not path.is_file() and not path.is_dir() and not path.is_fifo():
-        raise InputError(f"{name} is not an ordinary file")
+    if os.path.exists(path) and (path.is_char_device() or path.is_block_device()):
+        raise InputError(f"{name} is a device, not a file")
     data = read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
         return Workbook(data, name, written.sheet)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 
 from auctiondsl.errors import InputError
@@ -45,26 +46,24 @@ def _named_header(top: Sequence[Record], wanted: Collection[str]) -> int | None:
 
 def _likely_header(file: TableFile, top: Sequence[Record]) -> int:
     """The line of the column names by its looks alone, or 0 if the file starts with values."""
-    rows = [(line, _filled(cells)) for line, cells in top]
-    if all(map(_is_value, rows[0][1])) and len(rows[0][1]) >= len(rows[-1][1]):
-        return 0
-    widths = [len(cells) for _, cells in rows]
-    usual = max(set(widths), key=lambda width: (widths.count(width), width))
-    above = list(itertools.takewhile(lambda row: not all(map(_is_value, row[1])), rows)) or rows
+    filled = {line: _filled(cells) for line, cells in top}
+    values = {line: sum(map(_is_value, cells)) for line, cells in filled.items()}
+    widths = Counter(map(len, filled.values()))
+    usual = max(widths, key=lambda width: (widths[width], width))
     # A data frame's index has no name, so its header may be a cell short.
     unnamed = {line for line, cells in top if len(cells) >= usual > 2 and not trimmed(cells[0])}
-    full = [(line, cells) for line, cells in above if len(cells) + (line in unnamed) >= usual]
-    lines = {line for line, _ in rows}
-    wordy = [line for line, cells in full if not any(map(_is_value, cells))]
-    if wordy:
-        return max((line for line in wordy if line - 1 not in lines), default=wordy[0])
-    line, cells = (full or above[-1:])[0]
-    if any(map(_is_value, cells)) and not any(column_key(c) in WEIGHT_COLUMNS for c in cells):
-        hint = (
-            f"If it names the columns, add header={line} to data(...); if nothing does, header=0."
-        )
-        raise InputError("this row mixes numbers and text", hint, file.place(line))
-    return line
+    full = [line for line, cells in filled.items() if len(cells) + (line in unnamed) >= usual]
+    above = itertools.takewhile(lambda line: 2 * values[line] <= len(filled[line]), full)
+    if wordy := [line for line in above if not values[line]]:
+        # Export details may be as wide as the table, but a gap sets them apart from it.
+        return max((line for line in wordy if line - 1 not in filled), default=wordy[0])
+    first = full[0]
+    if values[first] == len(filled[first]):
+        return max((k for k in filled if k < first and not values[k]), default=0)
+    if any(column_key(cell) in WEIGHT_COLUMNS for cell in filled[first]):
+        return first
+    hint = f"If it names the columns, add header={first} to data(...); if nothing does, header=0."
+    raise InputError("this row mixes numbers and text", hint, file.place(first))
 
 
 def _ragged(file: TableFile, line: int, cells: int, width: int) -> InputError:
@@ -149,7 +148,7 @@ def lay_out(
     if above := sum(line < header for line, _ in top):
         table.skipped.append(f"skipped {counted(above, 'line')} above the header on line {header}")
     if not header and written.header is None:
-        table.skipped.append(f"found no header (header={lines[0]} makes the first row one)")
+        table.skipped.append("found no header")
     if empty:
         table.skipped.append(f"skipped {counted(empty, 'empty row')}")
     if _is_total(flat, width):

@@ -91,6 +91,9 @@ def _in_order(
             return [columns[k : k + each] for k in range(0, len(columns), each)]
     if len(unfiltered) == 1:
         return [unfiltered]
+    if len(table.columns) == 1:
+        message = f"{table.file.name} has a single column, {_titles(table.columns)}, of text"
+        raise InputError(message, 'Say what separates its cells, as in data(..., delimiter=" ").')
     keys = [column.key for column in unfiltered]
     raise InputError(
         f"{table.file.name} has {counted(len(unfiltered), 'column')} of values "

@@ -38,13 +38,6 @@ def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]
     return lay_out(file, written, wanted, partial(_type_in_cell, scope))
 
 
-def _exists(path: Path) -> bool:
-    try:
-        return path.exists()
-    except OSError:
-        return False
-
-
 def _type_in_cell(scope: Scope, text: str) -> Value:
     """A cell may write a type, but cannot see the file's names or open another table."""
     forms = {name: scope.forms[name] for name in ("oxs", "xor {")}
@@ -74,7 +67,6 @@ class Selection:
                     raise evaluator.unknown_name(name)
                 elif not evaluator.knows(name.text):
                     raise table.no_column(name.text, list(evaluator.scope.values))
-        table.in_use += self._columns.values()
 
     def columns_in(self, node: Node) -> list[TableColumn]:
         return [self._columns[n.text] for n in free_names(node) if n.text in self._columns]

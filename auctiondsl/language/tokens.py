@@ -22,6 +22,7 @@ _LOOK_ALIKES = {
     **dict.fromkeys([*range(0x2010, 0x2015), 0x2212], ord("-")),
     **str.maketrans("×·÷∕⁄、", "**///,"),
 }
+_THOUSANDS = re.compile(r"(?<=[0-9],)0[0-9]{2}(?![0-9])")
 _FOREIGN = {
     "**": "Write a power with ^, as in 2^10.",
     "//": "For whole division write floor(a / b). A comment starts with #.",
@@ -114,6 +115,9 @@ def _admit(source: Source, word: Word, opened: list[Word]) -> None:
         opened.pop()
     elif word.kind in ("FOREIGN", "STRAY"):
         raise _foreign(source, word.start, word.text)
+    elif word.kind == "NUMBER" and _THOUSANDS.match(source.text, word.start):
+        hint = "Write a number without commas, as 1000 or 1_000."
+        raise source.error(word, f"{word.text} looks like the end of a number with commas", hint)
     elif word.kind == "NAME" and not word.text.isascii():
         for k, letter in enumerate(word.text):
             if not f"a{letter}".isidentifier() and letter not in "\u200c\u200d":

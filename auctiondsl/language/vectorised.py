@@ -16,8 +16,8 @@ from auctiondsl.errors import InputError
 from auctiondsl.language import ratios, syntax
 from auctiondsl.language.distributions import Blame, Block, Column, zipped
 from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.loops import require_few_rounds, require_rounds
-from auctiondsl.language.ratios import Bounded, Mask, Ratios, Unsupported
+from auctiondsl.language.loops import in_rounds, require_few_rounds, require_rounds
+from auctiondsl.language.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
 from auctiondsl.language.syntax import Node
 from auctiondsl.language.values import Value, is_number
 
@@ -51,6 +51,14 @@ def _take(lane: Lane, rows: Index) -> Lane:
     if isinstance(lane, list):
         return [_take(part, rows) for part in lane]
     return lane if isinstance(lane, str) else lane.take(rows)
+
+
+def _value(lane: Lane, row: int) -> Value:
+    if isinstance(lane, Cells):
+        raise Unsupported  # Its error must name the row of the table.
+    if isinstance(lane, list):
+        return tuple(_value(part, row) for part in lane)
+    return lane if isinstance(lane, str) else lane.at(row)
 
 
 def _stacked(values: Sequence[Value], depth: int = 0) -> Lane:
@@ -145,11 +153,8 @@ class Frame:
             case syntax.Listing(elements=elements):
                 self._require_room(len(elements))
                 return [self.lane(element) for element in elements]
-            case syntax.Arithmetic(operators=signs, operands=(first, *rest)):
-                result = self.numbers(first)
-                for sign, operand in zip(signs, rest, strict=True):
-                    result = ratios.calculate(sign, result, self.numbers(operand))
-                return result
+            case syntax.Arithmetic():
+                return self._arithmetic(node)
             case syntax.Comparison(operators=(sign,), operands=(left, right)):
                 return Ratios.of_truth(self._compare(sign, self.lane(left), self.lane(right)))
             case syntax.Comparison(operators=signs, operands=operands):
@@ -165,6 +170,19 @@ class Frame:
             case syntax.Comprehension(element=element, clauses=clauses):
                 return [frame.lane(element) for frame in self._unrolled(clauses)]
         raise Unsupported
+
+    def _arithmetic(self, node: syntax.Arithmetic) -> Ratios:
+        result = self.numbers(node.operands[0])
+        for sign, operand in zip(node.operators, node.operands[1:], strict=True):
+            right = self.numbers(operand)
+            try:
+                result = ratios.calculate(sign, result, right)
+            except ZeroDivisor as zero:
+                # Running just that round gives the error without a wait for those before it.
+                rounds = {name: [_value(lane, zero.row)] for name, lane in self._lanes.items()}
+                in_rounds(self._evaluator, rounds, 1, partial(self._evaluator.value, node))
+                raise Unsupported from None
+        return result
 
     def _require_room(self, width: int) -> None:
         if width * self.count > self._evaluator.budget.steps:

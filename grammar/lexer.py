@@ -1,0 +1,50 @@
+"""A Pygments lexer for `.auc` files. Pygments finds it by itself once this package is installed."""
+
+from typing import Any, ClassVar
+
+from pygments.lexer import RegexLexer, bygroups, words
+from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation, String, Text
+
+STATEMENTS = (
+    *("title", "param", "let", "bidders", "items", "valuation", "feasible", "support"),
+    *("concept", "participation", "subsidies", "prior", "claim"),
+)
+CLAUSES = ("for", "in", "if", "by")
+LOGIC = ("and", "or", "not")
+CHOICES = (
+    *("single-item", "single-parameter", "additive", "unit-demand", "oxs", "xor"),
+    *("truthful-in-expectation", "universal", "deterministic", "bayesian"),
+    *("ex-post", "interim", "forbidden", "allowed"),
+)
+FUNCTIONS = (
+    *("min", "max", "sum", "abs", "floor", "ceil", "len"),
+    *("uniform", "independent", "iid", "symmetric", "data", "oxs"),
+    *("units", "slots", "knapsack", "single_minded", "outcomes"),
+)
+BEFORE_ROWS = ("weights", "mixture", "xor")
+QUANTITIES = ("optimum", "lookahead", "welfare")
+
+
+class AucLexer(RegexLexer):  # type: ignore[misc]
+    name = "Auction"
+    aliases: ClassVar[list[str]] = ["auc", "auctiondsl"]
+    filenames: ClassVar[list[str]] = ["*.auc"]
+
+    tokens: ClassVar[dict[str, list[Any]]] = {
+        "root": [
+            (rf"^([ \t]*)({'|'.join(STATEMENTS)})\b", bygroups(Text.Whitespace, Keyword)),
+            (r"\n|[^\S\n]+", Text.Whitespace),
+            (r"#.*", Comment.Single),
+            (r'"(\\.|[^"\\\n])*"|["“”„][^"“”\n]*["“”]' r"|['‘’][^'‘’\n]*['‘’]", String),
+            (r"(\d[\d_]*(\.\d[\d_]*)?|\.\d+)([eE][+-]?\d+)?", Number),
+            (words(FUNCTIONS, suffix=r"(?=\s*\()"), Name.Builtin),
+            (words(BEFORE_ROWS, suffix=r"(?=\s*\{)"), Name.Builtin),
+            (words(QUANTITIES, suffix=r"\b"), Name.Builtin),
+            (words(CHOICES, suffix=r"\b"), Name.Constant),
+            (words(CLAUSES, suffix=r"\b"), Keyword),
+            (words(LOGIC, suffix=r"\b"), Operator.Word),
+            (r"\.\.|[=!<>]=|[-−+*/%^<>=≤≥≠]", Operator),
+            (r"[()\[\]{},:]", Punctuation),
+            (r"(\w|[^\x00-\x7f\s−≤≥≠“”„‘’])+", Name),
+        ]
+    }
