@@ -237,7 +237,7 @@ class TableColumn:
             return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
         hint = f"Mend it, or leave out such rows with where={self.key} != {shown(text)}."
         if row == 0 and not any(spelling(c.texts.at(0)) for c in self.table.columns):
-            hint += f" Delete a row of units; for a row of column names, add header={self.table.lines[0]}."
+            hint += f" Delete it if it gives units; if names, add header={self.table.lines[0]}."
         return self.error(row, "is not a number" if text else "is empty", hint)
 
 

@@ -1,5 +1,6 @@
 """Expressions over the rows of a table."""
 
+import os
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import replace
@@ -30,7 +31,7 @@ T = TypeVar("T")
 def locate(path: str, folder: Path) -> Path:
     """The file at a path that a user typed, perhaps on another system."""
     spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
-    return next(filter(_exists, (folder / p for p in spellings)), folder / path)
+    return next(filter(os.path.exists, (folder / p for p in spellings)), folder / path)
 
 
 def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]) -> Table:

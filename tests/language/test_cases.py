@@ -1,4 +1,4 @@
-"""The sample files: the valid ones load, and the invalid ones are refused as their first line says."""
+"""The valid sample files load, and the invalid ones are refused as their first lines say."""
 
 import re
 from fractions import Fraction

@@ -1,4 +1,4 @@
-"""Tables as people and spreadsheets save them: the clean file's prior, or an error that says why."""
+"""Tables as people and spreadsheets save them: the clean file's prior, or a clear error."""
 
 import sys
 from fractions import Fraction

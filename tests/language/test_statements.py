@@ -101,7 +101,7 @@ def test_supports_add_up_and_a_bidders_own_comes_first() -> None:
         ("slots([1/k for k in 1..2])", Slots([1, 0.5])),
         ("knapsack(8, [3, 4])", Knapsack(8, [3, 4])),
         ("single_minded([b], [a, b])", SingleMinded([[1], [0, 1]])),
-        ("single_minded([[x] for x in ["b", a]])", SingleMinded([[1], [0]])),
+        ('single_minded([[x] for x in ["b", a]])', SingleMinded([[1], [0]])),
         ("outcomes((1, 1))", Outcomes([(1, 1)])),
         ("outcomes([(1, s) for s in 0..1])", Outcomes([(1, 0), (1, 1)])),
     ],
