@@ -7,12 +7,13 @@ sum, what remains is a weight on each lot at each bid vector, and nothing beats 
 import math
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import partial
 
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.oracle import WelfareOracle
 from auctiondsl.auction.proofs import Branch, Incentive, IncentiveProof, Incentives, Leaf
 from auctiondsl.auction.tables import Point
-from auctiondsl.checking.rules import ZERO, Q, cases, floor_to, q, require
+from auctiondsl.checking.rules import ZERO, Q, cases, chances, floor_to, q, require
 from auctiondsl.checking.welfare import most_welfare
 
 
@@ -24,8 +25,7 @@ class Lagrangian:
             [[q(v) for v in auction.market.values(t, self.lots)] for t in axis]
             for axis in auction.axes
         ]
-        weights = zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True)
-        self.prior = {tuple(point): q(weight, auction.joint.total) for point, weight in weights}
+        self.prior = chances(auction)
         self._beliefs: dict[int, dict[int, list[tuple[Point, Q]]]] = {}
 
     def beliefs(self, bidder: int, truth: int) -> list[tuple[Point, Q]]:
@@ -70,24 +70,23 @@ class Lagrangian:
                 payments[point, i] -= amount
                 table[i] = [w + amount * v for w, v in zip(table[i], values, strict=True)]
         for (point, i), coefficient in payments.items():
-            if coefficient:
-                fault = (
-                    f"the multipliers do not cancel bidder {auction.bidders[i]}'s payment at the "
-                    f"bids {auction.show(auction.bids_at(point))}"
-                    if coefficient > 0 or auction.subsidies == "allowed"
-                    else ""
-                )
-                require("payments-cancel", coefficient < 0, fault)
-                require("subsidies-cancel", auction.subsidies == "forbidden", fault)
+            fault = partial(self._uncancelled, point, i)
+            require("payments-cancel", coefficient <= 0, fault)
+            require("subsidies-cancel", coefficient >= 0 or auction.subsidies == "forbidden", fault)
         return weights
+
+    def _uncancelled(self, point: Point, bidder: int) -> str:
+        name, bids = self.auction.bidders[bidder], self.auction.show(self.auction.bids_at(point))
+        return f"the multipliers do not cancel bidder {name}'s payment at the bids {bids}"
 
     def of_case(self, answers: list[tuple[Branch, bool]], leaf: Leaf[Incentives]) -> Q:
         market, weights = self.auction.market, self.weights(leaf.multipliers)
         bound, penalty = ZERO, q(leaf.penalty)
         for branch, gets in answers:
-            table, k = weights[branch.point], self.lots.index(branch.lot)
-            table[branch.bidder] = table[branch.bidder].copy()
-            table[branch.bidder][k] += penalty if gets else -penalty
+            # A question about anything but one of the lots is answered no by every mechanism.
+            table, change = weights[branch.point], penalty if gets else -penalty
+            row = zip(table[branch.bidder], self.lots, strict=True)
+            table[branch.bidder] = [w + change if lot == branch.lot else w for w, lot in row]
             bound -= penalty if gets else 0
         return sum((most_welfare(market, w, self.lots) for w in weights.values()), bound)
 
@@ -96,10 +95,8 @@ def incentive_bound(auction: Auction, proof: IncentiveProof) -> Q:
     market, bound = auction.market, Lagrangian(auction)
     # Without coins each lot is had or not, unless an oracle may hand out any share.
     whole = auction.deterministic and (market.binary if isinstance(market, WelfareOracle) else True)
-    for node in proof.tree:
-        if isinstance(node, Branch):
-            require("branch-without-coins", whole, "branching needs lots that are had or not")
-            require("branch-on-lot", node.lot in bound.lots, "a branch is not about a single lot")
+    branches = any(isinstance(node, Branch) for node in proof.tree)
+    require("branch-without-coins", whole or not branches, "only a deterministic proof may branch")
     highest = max([bound.of_case(answers, leaf) for answers, leaf in cases(proof.tree)])
     if not (whole and auction.ex_post):
         return highest

@@ -147,8 +147,6 @@ class Reader:
         return tuple(self._place(i, bid) for i, bid in enumerate(listed(bids, len(self._seats))))
 
     def _table(self, vectors: Sequence[Any], values: Sequence[Any]) -> BidTable:
-        if self.auction.valuation != "single-item":
-            raise InputError("this kind is for a single item only")
         return BidTable(self.auction.joint.grid.keys(self._index(vectors)), numbers(values))
 
     def _lot(self, value: object) -> Lot:

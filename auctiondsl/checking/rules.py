@@ -6,8 +6,10 @@ from typing import Any, TypeVar
 
 from sympy.polys.domains import QQ
 
+from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.numbers import number_text
 from auctiondsl.auction.proofs import Branch, Leaf, Tree
+from auctiondsl.auction.tables import Point
 from auctiondsl.errors import CertificateError
 
 M = TypeVar("M")
@@ -22,6 +24,12 @@ def q(value: Fraction | int, denominator: int = 1) -> Q:
 
 def fraction(value: Q) -> Fraction:
     return Fraction(int(value.numerator), int(value.denominator))
+
+
+def chances(auction: Auction) -> dict[Point, Q]:
+    """The probability of each profile."""
+    rows = zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True)
+    return {tuple(point): q(weight, auction.joint.total) for point, weight in rows}
 
 
 def shown(value: Q) -> str:

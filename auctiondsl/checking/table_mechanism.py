@@ -11,7 +11,7 @@ from auctiondsl.auction.grid import Grid
 from auctiondsl.auction.lines import crossings
 from auctiondsl.auction.tables import Line, Option, Point, TableMechanism, line_of
 from auctiondsl.auction.types import Lot
-from auctiondsl.checking.rules import ZERO, Q, q, require, shown
+from auctiondsl.checking.rules import ZERO, Q, chances, q, require, shown
 
 
 class _Check:
@@ -19,8 +19,7 @@ class _Check:
         self.mechanism, self.entries = mechanism, mechanism.entries
         self.auction = auction = mechanism.auction
         self.bidders = range(len(auction.bidders))
-        weights = zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True)
-        self.prior = {tuple(point): q(weight, auction.joint.total) for point, weight in weights}
+        self.prior = chances(auction)
         self.value = cache(self._value)
 
     def _value(self, bidder: int, truth: int, lot: Lot) -> Q:
@@ -37,37 +36,37 @@ class _Check:
         kind = self.auction.show(self.auction.axes[bidder][truth])
         return f"bidder {self.auction.bidders[bidder]} of type {kind}"
 
+    def require_at(self, rule: str, holds: bool, point: Point, fault: str) -> None:
+        require(rule, holds, lambda: f"{self.at(point)} {fault}")
+
     def entry(self, point: Point) -> None:
         """A listed entry is a lottery over feasible allocations, with payments that are allowed."""
         auction, entry = self.auction, self.entries[point]
-
-        def rule(name: str, holds: bool, fault: str) -> None:
-            require(name, holds, lambda: f"{self.at(point)} {fault}")
-
-        chances = [q(chance) for chance, _ in entry.lottery]
-        rule("chance-sign", all(chance >= 0 for chance in chances), "a probability is negative")
-        rule("chance-sum", sum(chances, ZERO) == 1, "the probabilities do not sum to 1")
+        odds = [q(chance) for chance, _ in entry.lottery]
+        self.require_at("chance-sign", all(p >= 0 for p in odds), point, "a chance is negative")
+        self.require_at("chance-sum", sum(odds, ZERO) == 1, point, "the chances do not sum to 1")
         feasible = all(auction.market.allows(allocation) for _, allocation in entry.lottery)
-        rule("feasible", feasible, "an allocation is not feasible")
-        rule("no-coins", len(chances) == 1 or not auction.deterministic, "a coin is tossed")
+        self.require_at("feasible", feasible, point, "an allocation is not feasible")
+        certain = len(odds) == 1 or not auction.deterministic
+        self.require_at("no-coins", certain, point, "a coin is tossed")
         unsubsidised = auction.subsidies == "allowed" or min(entry.payments) >= 0
-        rule("no-subsidy", unsubsidised, "a payment is negative")
+        self.require_at("no-subsidy", unsubsidised, point, "a payment is negative")
         if auction.ex_post:
             paying = (i for i in self.bidders if entry.payments[i] > 0)
             willing = all(self.utility(i, point[i], entry.option(i)) >= 0 for i in paying)
-            rule("ex-post", willing, "a bidder pays more than her value")
+            self.require_at("ex-post", willing, point, "a bidder pays more than her value")
 
     def menus(self) -> None:
         """Each listed type has the best option on her line, and lines cannot clash unlisted."""
-        lines, nothing = self.mechanism.lines, self.auction.market.nothing
+        lines = self.mechanism.lines
         for point, entry in self.entries.items():
-            for i in self.bidders:
-                if entry.payments[i] or any(lots[i] != nothing for _, lots in entry.lottery):
-                    require(
-                        "has-menu",
-                        line_of(i, point) in lines,
-                        f"{self.at(point)} a bidder is served on a line that misses the support",
-                    )
+            involved = (
+                i for i in self.bidders if entry.payments[i] or any(a[i] for _, a in entry.lottery)
+            )
+            has_menu = all(line_of(i, point) in lines for i in involved)
+            self.require_at(
+                "has-menu", has_menu, point, "a bidder with no menu gets or pays something"
+            )
         for line, points in lines.items():
             if len(points) > 1:
                 self._no_lie_pays(line, points)
@@ -79,12 +78,10 @@ class _Check:
         keys = crossings(grid, [grid.keys(np.array(r)) for r in rays], self.auction.require_room)
         harmless = cache(lambda who: self.auction.market.never_clash(who, len(self.bidders)))
         for point in map(tuple, grid.index(keys).tolist()):
-            require(
-                "crossing-listed",
-                point in self.entries
-                or harmless(tuple(i for i in self.bidders if line_of(i, point) in lines)),
-                lambda point=point: f"there is no entry {self.at(point)}, where bidders compete",  # type: ignore[misc]
-            )
+            if point not in self.entries:
+                who = tuple(i for i in self.bidders if line_of(i, point) in lines)
+                fault = "bidders compete, but there is no entry"
+                self.require_at("crossing-listed", harmless(who), point, fault)
 
     def _no_lie_pays(self, line: Line, points: list[Point]) -> None:
         i = line[0]
@@ -116,15 +113,13 @@ class _Check:
             if point[i]:
                 below = self.entries[(*point[:i], point[i] - 1, *point[i + 1 :])].option(i)
                 option = entry.option(i)
-                require(
-                    "monotone",
-                    _share(option) >= _share(below),
-                    f"{self.at(point)} a bidder gets less than with a lower bid",
+                rising = _share(option) >= _share(below)
+                self.require_at(
+                    "monotone", rising, point, "a bidder gets less than with a lower bid"
                 )
-                require(
-                    "threshold",
-                    self.utility(i, point[i], option) == self.utility(i, point[i], below),
-                    f"{self.at(point)} a bidder's extra share is not priced at her bid",
+                priced = self.utility(i, point[i], option) == self.utility(i, point[i], below)
+                self.require_at(
+                    "threshold", priced, point, "an extra share is not priced at the bid"
                 )
 
     def on_average(self) -> None:
@@ -150,8 +145,7 @@ def _share(option: Option) -> Q:
 def checked_revenue(mechanism: TableMechanism) -> Q:
     check, auction = _Check(mechanism), mechanism.auction
     for point in check.prior:
-        if point not in mechanism.entries:
-            require("support-listed", False, f"there is no entry {check.at(point)}")
+        check.require_at("support-listed", point in mechanism.entries, point, "there is no entry")
     for point in mechanism.entries:
         check.entry(point)
     if auction.rounds_down:
@@ -160,5 +154,7 @@ def checked_revenue(mechanism: TableMechanism) -> Q:
         check.menus()
     if auction.bayesian or not auction.ex_post:
         check.on_average()
-    paid = (p * sum(map(q, mechanism.entries[at].payments)) for at, p in check.prior.items())
+    paid = (
+        check.prior.get(at, ZERO) * sum(map(q, e.payments)) for at, e in mechanism.entries.items()
+    )
     return sum(paid, ZERO)

@@ -1,6 +1,7 @@
 """HiGHS, given arrays directly."""
 
 import threading
+from typing import Any
 
 import highspy
 import numpy as np
@@ -11,6 +12,13 @@ from auctiondsl.solving.watch import Watch
 #: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
 _QUICK = 5_000
 _CHOOSE_SIMPLEX = 0
+_OPTIONS: dict[str, Any] = {
+    "output_flag": False,
+    # These programs have little to remove, and looking for it takes as long as solving them.
+    "presolve": "off",
+    # Perturbed costs swamp those of rare profiles, and undoing that takes far more iterations.
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
 
 
 class Highs:
@@ -19,9 +27,8 @@ class Highs:
     def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
         watch.check()
         highs = highspy._core._Highs()
-        highs.setOptionValue("output_flag", False)
-        highs.setOptionValue("threads", 1)
-        highs.setOptionValue("time_limit", watch.remaining)
+        for option, value in (_OPTIONS | {"time_limit": watch.remaining}).items():
+            highs.setOptionValue(option, value)
         rows, columns = len(problem.limits), len(problem.cost)
         highs.passModel(
             columns,
@@ -76,6 +83,7 @@ def _run(highs: highspy._core._Highs, watch: Watch, entries: int) -> None:
         try:
             highs.run()
         finally:
+            highs.resetGlobalScheduler(False)  # Release this thread's pool of workers.
             done.set()
 
     threading.Thread(target=work, daemon=True).start()
