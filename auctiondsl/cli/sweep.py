@@ -8,7 +8,6 @@ not stop the rest. With -o, the same command resumes a sweep that was stopped or
 """
 
 import json
-import os
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -107,8 +106,8 @@ def run(args: Namespace) -> int:
         _write(args, kind, result)
         ending += f"; saved to {args.output}"
         if status == "exact":
-            os.remove(journal)
-        else:
+            Path(journal).unlink(missing_ok=True)
+        elif any(point.status == "exact" for point in result.points):
             ending += f"\nThe exact points are kept in {journal}: a rerun does only the rest."
     if args.json:
         terminal.say_json(sweep_json(result))

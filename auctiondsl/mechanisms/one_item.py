@@ -81,7 +81,8 @@ class SimpleAuction(Mechanism):
         """Under the auction's prior, over arrays."""
 
     def outcomes(self, bids: Profile) -> Iterator[Outcome]:
-        yield sale(len(bids), *(self.deal(bids) or (None, ZERO)), ONE)
+        winner, price = self.deal(bids) or (None, ZERO)
+        yield sale(len(bids), winner, price, ONE)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from auctiondsl.auction.numbers import number_text
-from auctiondsl.reporting.text import amount, brief, decimal, heading, percent, table
+from auctiondsl.reporting.text import amount, brief, decimal, heading, table
 from auctiondsl.studies.comparison import Comparison, Row
 from auctiondsl.studies.evaluation import Evaluation
 
@@ -12,10 +12,16 @@ def _plain(record: dict[str, object]) -> dict[str, object]:
     return {k: number_text(v) if isinstance(v, Fraction) else v for k, v in record.items()}
 
 
-def _share(value: Fraction) -> str:
-    """Never rounded to 100%, which would hide the very gap that the table is for."""
-    text = f"{float(value):.2%}" if value < 10**4 else f"{decimal(value)} times"
-    return text if text != "100.00%" or value == 1 else f"{'>' if value > 1 else '<'}100%"
+def _percentage(value: Fraction) -> str:
+    """Never rounded to 0% or 100%, which would hide the very gap that the table is for."""
+    if value in (0, 1):
+        return f"{value * 100}%"
+    if value >= 10**4:
+        return f"{decimal(value * 100)}%"
+    for places in range(2, 6):
+        if float((text := f"{float(value):.{places}%}")[:-1]) not in (0, 100):
+            return text
+    return ">100%" if value > 1 else "<100%" if 2 * value > 1 else ">0%"
 
 
 def _exactly(value: Fraction) -> str:
@@ -34,9 +40,9 @@ def _cells(row: Row) -> list[str]:
         row.name,
         least + decimal(row.revenue),
         "" if least else _exactly(row.revenue),
-        "" if row.share is None else _share(row.share),
+        "" if row.share is None else _percentage(row.share),
         "" if row.welfare is None else decimal(row.welfare),
-        "" if row.sale is None else percent(row.sale),
+        "" if row.sale is None else _percentage(row.sale),
         note,
     ]
 
@@ -75,14 +81,14 @@ def evaluation_text(found: Evaluation) -> list[str]:
         ("stored mechanism", found.revenue, found.welfare, found.sale),
         (found.baseline, found.baseline_revenue, found.baseline_welfare, found.baseline_sale),
     ]
-    cells = [(n, decimal(r), _exactly(r), decimal(w), percent(s)) for n, r, w, s in rows]
+    cells = [(n, decimal(r), _exactly(r), decimal(w), _percentage(s)) for n, r, w, s in rows]
     return [
         "\n".join([heading(found.auction), *found.auction.notes]),
         f"Revenue on this prior: {amount(found.revenue)}\n"
         f"On the prior that it was designed for: {amount(found.design_revenue)}",
         table(("auction", "revenue", "exactly", "welfare", "sale"), cells),
-        f"Chance that some bidder's line is new to the mechanism: {_share(found.unseen)}\n"
-        f"Chance that it makes no offer to anybody: {_share(found.no_offer)}",
+        f"Chance that some bidder's line is new to the mechanism: {_percentage(found.unseen)}\n"
+        f"Chance that it makes no offer to anybody: {_percentage(found.no_offer)}",
     ]
 
 

@@ -223,8 +223,8 @@ class _Bench:
             found = self._solve(auction)
         done, note = performance(found.mechanism), ""
         if found.status != "optimal":
-            note = "the bound is not met" if self._watch.remaining else self._why_stopped()
-            note = self._why_stopped() if found.interrupted else note
+            stopped = found.interrupted or not self._watch.remaining
+            note = self._why_stopped() if stopped else "the bound is not met"
         bounds = found.revenue, found.upper_bound
         return Row(self._name, found.status, *bounds, None, done.welfare, done.sale, note)
 
@@ -245,18 +245,16 @@ def compare(
     if time_limit is not None and not time_limit >= 0:
         raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     backend(solver)
-    auction.joint  # noqa: B018  (a prior that cannot be listed leaves no row to show)
-    if solution and replace(solution.auction, prior=solution.auction.joint) != replace(
-        auction, prior=auction.joint
-    ):
+    # A prior that cannot be listed is refused here, as it would leave no row to show.
+    listed = replace(auction, prior=auction.joint)
+    if solution and replace(solution.auction, prior=solution.auction.joint) != listed:
         raise InputError("the solution is of another auction")
     bench, own = _Bench(auction, solver, time_limit, progress), _concept(auction)
     best = bench.row(_OPTIMA[own], partial(bench.optimum, own, solution), _SECONDS_FOR_OWN)
     rows = [bench.row(name, work) for name, work in bench.simple_auctions()]
     for concept, name in _OPTIMA.items():
-        rows.append(
-            best if concept == own else bench.row(name, partial(bench.optimum, concept, None))
-        )
+        work = partial(bench.optimum, concept, None)
+        rows.append(best if concept == own else bench.row(name, work))
     if best.status == "optimal" and (whole := best.revenue):
         rows = [r if r.revenue is None else replace(r, share=r.revenue / whole) for r in rows]
     return Comparison(auction, tuple(rows), bench.interrupted)

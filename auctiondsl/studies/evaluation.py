@@ -99,7 +99,7 @@ def _require_known_types(old: Auction, new: Auction) -> None:
             f"the mechanism is Bayesian, and its prior never gives bidder {new.bidders[i]} "
             f"the type {new.show(bid)}",
             f"It refuses such types, which have probability "
-            f"{number_text(chance_of(new.joint, unknown.any(axis=1)))} here. "
+            f"{number_text(chance_of(new.joint, np.asarray(unknown.any(axis=1))))} here. "
             "A mechanism solved with --concept truthful-in-expectation takes any bids.",
             new.places.get("prior"),
         )
@@ -114,7 +114,7 @@ def _warnings(old: Auction, new: Auction) -> tuple[str, ...]:
     )
     leaving = (
         "Interim participation holds only under the mechanism's own prior. "
-        "Under this one bidders may do better to stay away, and these figures assume that they come."
+        "Under this one bidders may prefer to stay away, and these figures assume that they come."
     )
     return (lying,) * old.bayesian + (leaving,) * (not old.ex_post)
 

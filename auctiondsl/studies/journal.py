@@ -12,7 +12,7 @@ from pathlib import Path
 
 from auctiondsl.auction.numbers import number_text, parse_number
 from auctiondsl.errors import AuctionError, InputError
-from auctiondsl.files import PathLike, write_atomically
+from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.language.decoding import read_bytes
 from auctiondsl.limits import MAX_CERTIFICATE_DIGITS
 
@@ -27,7 +27,8 @@ class Journal:
     """Opening one keeps its points only if it was written under the same fingerprint."""
 
     def __init__(self, path: PathLike, fingerprint: str) -> None:
-        self._path = Path(path)
+        require_writable(path)
+        self._path, self._begun = Path(path), False
         header = {"format": _FORMAT, "version": 1, "fingerprint": fingerprint}
         lines = read_bytes(self._path).splitlines() if os.path.isfile(path) else []
         if lines and _FORMAT.encode() not in lines[0]:
@@ -41,9 +42,12 @@ class Journal:
                     entry = json.loads(line)
                     numbers = (parse_number(v, MAX_CERTIFICATE_DIGITS) for v in entry["values"])
                     self.finished[entry["point"]] = tuple(numbers)
-        write_atomically(path, [self._header, *(_line(*kept) for kept in self.finished.items())])
 
     def add(self, point: str, values: Sequence[Fraction]) -> None:
+        if not self._begun:
+            kept = (_line(*entry) for entry in self.finished.items())
+            write_atomically(self._path, [self._header, *kept])
+            self._begun = True
         try:
             with self._path.open("a", encoding="utf-8") as file:
                 file.write(_line(point, values))

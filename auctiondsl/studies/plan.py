@@ -29,14 +29,7 @@ def _values(name: str, setting: object) -> tuple[Type, ...] | None:
     """The values to sweep, or None for a setting that is held fixed."""
     if isinstance(setting, str):
         source = Source(setting, f"--set {name}")
-        try:
-            node = parse_formula(source)
-        except InputError as error:
-            if "," not in setting:
-                raise
-            hint = f"{error.hint}\nA list goes in brackets: {name}=[1, 2, 5]".strip()
-            raise InputError(error.message, hint, error.place) from None
-        if not isinstance(node, Range | Listing | Comprehension):
+        if not isinstance(parse_formula(source), Range | Listing | Comprehension):
             return None
         values = language.evaluate(setting, name=source.name)
     else:
@@ -47,7 +40,7 @@ def _values(name: str, setting: object) -> tuple[Type, ...] | None:
             raise type(error)(f"cannot set {name}: {error.message}", error.hint) from None
     if values == ():
         raise InputError(f"there are no values to give {name}")
-    return tuple(dict.fromkeys(values)) if isinstance(values, tuple) else None
+    return values if isinstance(values, tuple) else None
 
 
 def _texts(nodes: Iterable[Node]) -> Iterator[str]:
@@ -100,6 +93,7 @@ class Plan:
                 f"the sweep has {count_text(count)} points; the limit is {MAX_POINTS:,}",
                 "Use larger steps, or fewer params.",
             )
+        self.swept = {name: tuple(dict.fromkeys(values)) for name, values in self.swept.items()}
         self._tables = {table: _stamp(table) for table in self._find_tables()}
 
     def _find_tables(self) -> list[Path]:

@@ -38,15 +38,14 @@ class Sweep:
 
     def records(self) -> list[dict[str, object]]:
         """For each point: its params, each measure (None if it has no value), status and note."""
-        return [
-            {
-                "status": point.status,
-                "note": point.error.message if point.error else "",
-                **point.params,
-                **{measure: point.values.get(measure) for measure in self.measures},
-            }
-            for point in self.points
-        ]
+        records = []
+        for point in self.points:
+            record = {**point.params, **{name: point.values.get(name) for name in self.measures}}
+            # A param of either name keeps its column.
+            record.setdefault("status", point.status)
+            record.setdefault("note", point.error.message if point.error else "")
+            records.append(record)
+        return records
 
     def __str__(self) -> str:
         def line(point: Point) -> str:
@@ -180,8 +179,8 @@ def sweep(
         except KeyboardInterrupt:
             interrupted = True
     done = tuple(_point(point, names, readings.get(k)) for k, point in enumerate(points))
-    errors = {str(point.error) if not point.values else None for point in done}
-    if len(errors) == 1 and (error := done[0].error) and errors == {str(error)}:
+    error = done[0].error
+    if error and all(str(point.error) == str(error) and not point.values for point in done):
         # The same failure everywhere is a mistake in the input, and there is nothing to lose.
         raise error
     return Sweep(tuple(plan.swept), names, done, resumed, interrupted)
