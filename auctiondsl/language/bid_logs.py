@@ -12,7 +12,9 @@ from auctiondsl.errors import InputError, did_you_mean, printable
 from auctiondsl.language.distributions import Column, encode, zipped
 from auctiondsl.language.scope import Budget
 from auctiondsl.language.table_cells import TableColumn, column_key
-from auctiondsl.language.values import counted, listing
+from auctiondsl.language.values import counted, listing, shown
+
+_TOTALS = ("total", "totals", "subtotal", "grand total")
 
 
 class Log(NamedTuple):
@@ -39,6 +41,11 @@ def identities(columns: Sequence[TableColumn], rows: Index, what: str) -> Index:
         if "" in labels and (blank := codes == labels.index("")).any():
             hint = f'Fill it in, or leave out such rows with where={column.key} != "".'
             raise column.error(rows[np.argmax(blank)], f"is empty, so the row has no {what}", hint)
+        totals = [k for k, label in enumerate(labels) if label.casefold() in _TOTALS]
+        if what == "auction" and (summed := np.isin(codes, totals)).any():
+            row = rows[np.argmax(summed)]
+            hint = f"Leave out such rows with where={column.key} != {shown(column.texts.at(row))}."
+            raise column.error(row, "looks like a row of totals, not an auction", hint)
         if len({label.casefold() for label in labels}) < len(labels):
             column.table.file.notes.append(
                 f"{column.table.file.name}: in column {printable(column.title)}, "

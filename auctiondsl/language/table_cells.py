@@ -82,8 +82,8 @@ class Table:
         hint = (
             f"{did_you_mean(column_key(name), [*keys, *others])} Its columns are {listing(keys)}."
         )
-        if len(keys) == 1:
-            hint += ' If there should be more, say what separates them, as in delimiter=";".'
+        if len(keys) == 1 or not self.file.delimiter:
+            hint += f" {self.file.advice}"
         return InputError(f"{self.file.name} has no column {printable(name)}", hint.strip())
 
 
@@ -218,6 +218,10 @@ class TableColumn:
     def error(self, row: int, complaint: str, hint: str = "") -> InputError:
         text, title = self.texts.at(row), listing([self.title])
         cell = shown(text) if text else "the cell"
+        first = [column.texts.at(0) for column in self.table.columns] if row == 0 else []
+        if first and not any(spelling(other) or looks_like_a_type(other) for other in first):
+            line = self.table.lines[0]
+            hint = f"If this row gives units, delete it; if it names columns, add header={line}."
         return InputError(
             f"{cell} in column {title} {complaint}", hint, self.table.place(row, self)
         )
@@ -236,8 +240,6 @@ class TableColumn:
         if len(text) > MAX_DIGITS or re.fullmatch(r"[0-9.]+[eE][+-]?[0-9]{4,}", text):
             return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
         hint = f"Mend it, or leave out such rows with where={self.key} != {shown(text)}."
-        if row == 0 and not any(spelling(c.texts.at(0)) for c in self.table.columns):
-            hint += f" Delete it if it gives units; if names, add header={self.table.lines[0]}."
         return self.error(row, "is not a number" if text else "is empty", hint)
 
 

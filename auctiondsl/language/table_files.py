@@ -44,6 +44,8 @@ class TableFile(Protocol):
     #: What separates the cells, which is nothing in a workbook.
     delimiter: str
     notes: list[str]
+    #: What to try if the columns are not the expected ones.
+    advice: str
 
     def records(self) -> Iterator[Record]: ...
 
@@ -65,6 +67,8 @@ def open_table(path: Path, name: str, written: Format) -> TableFile:
 
 
 class Delimited:
+    advice = 'If it should have more, say what separates them, as in delimiter=";".'
+
     def __init__(self, data: bytes, name: str, written: Format) -> None:
         remedy = 'Save it as UTF-8, or name its encoding in data(...), as in encoding="cp1251".'
         text, notes = decode(data, name, remedy, written.encoding)
@@ -148,7 +152,8 @@ class Workbook:
         titles = [sheet.title for sheet in sheets]
         if wanted is None:
             visible = [sheet for sheet in sheets if sheet.sheet_state == "visible"]
-            chosen = [sheet for sheet in visible if any(map(any, _cells(sheet)))] or sheets[:1]
+            filled = [sheet for sheet in visible if any(map(any, _cells(sheet)))] or sheets[:1]
+            chosen = sorted(filled, key=_is_cover)
         else:
             chosen = [s for k, s in enumerate(sheets, 1) if wanted == k] or [
                 s for s in sheets if s.title.casefold() == str(wanted).casefold()
@@ -162,6 +167,8 @@ class Workbook:
             self.notes.append(
                 f"{self.name}: read the sheet {first}, not {listing(others)}; sheet= chooses"
             )
+        read = listing([chosen[0].title])
+        self.advice = f"That is the sheet {read}, of {listing(titles)}; sheet= chooses another."
         return list(_cells(chosen[0]))
 
     def records(self) -> Iterator[Record]:
@@ -183,6 +190,12 @@ def _require_modest(data: bytes, name: str) -> None:
 def _cells(sheet: Any) -> Iterator[list[str]]:
     sheet.reset_dimensions()  # Some programs record them wrongly, which would cut rows off.
     return ([_cell_text(value) for value in row] for row in sheet.iter_rows(values_only=True))
+
+
+def _is_cover(sheet: Any) -> bool:
+    """Whether the sheet starts with no rows of numbers, as a page of notes does."""
+    rows = itertools.islice(_cells(sheet), SAMPLE)
+    return sum(any(cell[:1].isdigit() for cell in row) for row in rows) < 2
 
 
 def _cell_text(value: object) -> str:

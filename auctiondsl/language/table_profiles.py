@@ -93,7 +93,7 @@ def _in_order(
         return [unfiltered]
     if len(table.columns) == 1:
         message = f"{table.file.name} has a single column, {_titles(table.columns)}, of text"
-        raise InputError(message, 'Say what separates its cells, as in data(..., delimiter=" ").')
+        raise InputError(message, table.file.advice)
     keys = [column.key for column in unfiltered]
     raise InputError(
         f"{table.file.name} has {counted(len(unfiltered), 'column')} of values "

@@ -66,7 +66,7 @@ def test_loops_over_arrays(value: str, weight: str, condition: str, loops: str) 
     assert outcome(text) == plain
 
 
-@SEEDED
+@settings(SEEDED, max_examples=80)
 @given(EXPRESSIONS, EXPRESSIONS)
 def test_table_expressions_over_arrays(
     tmp_path_factory: pytest.TempPathFactory, value: str, condition: str

@@ -136,12 +136,13 @@ def test_a_workbook(tmp_path: Path) -> None:
     for row in [["Sales"], [], ROWS[0], [1200, 10.5, 2], [], ["90", 1234.25, 1]]:
         book.active.append(row)
     book.create_sheet("Other").append([1.125, 0.1 + 0.2])
+    book.create_sheet("Cover", 0).append(["Exported for the auction house"])
     book.save(tmp_path / "t.xlsx")
     saved = (tmp_path / "t.xlsx").read_bytes()
     auction = read(tmp_path, saved)
     assert dict(auction.joint.rows()) == EXPECTED
-    assert "not Other" in auction.notes[-1]
-    for sheet in ('"other"', "2"):
+    assert "read the sheet Sheet, not Cover, Other" in auction.notes[-1]
+    for sheet in ('"other"', "3"):
         supports = read(tmp_path, saved, f"sheet={sheet}").prior.supports
         assert supports == ((Fraction(9, 8),), (Fraction(3, 10),))
     with pytest.raises(InputError, match="Did you mean Other"):

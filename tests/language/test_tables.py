@@ -134,6 +134,7 @@ def test_text_that_matches_loosely_or_never_is_reported(read: Read) -> None:
         (LOG, "bidders ann, bo", "auction=lot, bidder=who, value=bid", "bo never appears"),
         (LOG, "support 0..7\nbidders 2", "auction=lot, value=bid", "t.csv:7:6: 9 is not in"),
         ("lot,bid\nA,1\n,2", "bidders 2", "auction=lot, value=bid", "t.csv:3:1: .* has no auction"),
+        ("lot,bid\nA,1\nTotal,1\nB,2", "bidders 2", "auction=lot, value=bid", "row of totals"),
         ("ann,bobby\n1,2", "bidders ann, bob", "", "no column bob"),
         ("x,X,y\n1,2,3", "bidders 2", "profile=(x_, y)", "several columns called x_"),
         ("x,y,z\n1,2,3", "bidders 2", "", "3 columns of values for 2 bidders"),
