@@ -12,8 +12,17 @@ if TYPE_CHECKING:
     from auctiondsl.auction.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
     from auctiondsl.auction.mechanism import Mechanism, Outcome
     from auctiondsl.auction.oracle import WelfareOracle
+    from auctiondsl.auction.prior_oracle import PriorOracle
     from auctiondsl.auction.types import Oxs, Xor
     from auctiondsl.claims import Verdict, prove
+    from auctiondsl.derandomizing import (
+        Inequality,
+        NoLotteryError,
+        derandomize,
+        from_menus,
+        load_lottery,
+        mix,
+    )
     from auctiondsl.errors import (
         AuctionError,
         CertificateError,
@@ -23,8 +32,9 @@ if TYPE_CHECKING:
         SolverError,
         StoppedError,
     )
+    from auctiondsl.exporting.api import Export, export, to_pyomo
     from auctiondsl.loading import build, load, parse
-    from auctiondsl.lookaheads import lookahead
+    from auctiondsl.lookaheads import fixed_price, k_highest, lookahead, pivot
     from auctiondsl.solution import Solution, solve, verify
     from auctiondsl.solving.watch import Progress
     from auctiondsl.studies.comparison import Comparison, compare
@@ -38,8 +48,17 @@ _HOMES = {
     "auction.feasible": ["Knapsack", "Outcomes", "SingleMinded", "Slots", "Units"],
     "auction.mechanism": ["Mechanism", "Outcome"],
     "auction.oracle": ["WelfareOracle"],
+    "auction.prior_oracle": ["PriorOracle"],
     "auction.types": ["Oxs", "Xor"],
     "claims": ["Verdict", "prove"],
+    "derandomizing": [
+        "Inequality",
+        "NoLotteryError",
+        "derandomize",
+        "from_menus",
+        "load_lottery",
+        "mix",
+    ],
     "errors": [
         "AuctionError",
         "CertificateError",
@@ -49,8 +68,9 @@ _HOMES = {
         "SolverError",
         "StoppedError",
     ],
+    "exporting.api": ["Export", "export", "to_pyomo"],
     "loading": ["build", "load", "parse"],
-    "lookaheads": ["lookahead"],
+    "lookaheads": ["fixed_price", "k_highest", "lookahead", "pivot"],
     "solution": ["Solution", "solve", "verify"],
     "solving.watch": ["Progress"],
     "studies.comparison": ["Comparison", "compare"],
@@ -64,14 +84,18 @@ __all__ = [
     "CertificateError",
     "Comparison",
     "Evaluation",
+    "Export",
+    "Inequality",
     "InputError",
     "Knapsack",
     "LimitError",
     "Mechanism",
+    "NoLotteryError",
     "OracleError",
     "Outcome",
     "Outcomes",
     "Oxs",
+    "PriorOracle",
     "Progress",
     "SingleMinded",
     "Slots",
@@ -85,13 +109,22 @@ __all__ = [
     "Xor",
     "build",
     "compare",
+    "derandomize",
     "evaluate",
+    "export",
+    "fixed_price",
+    "from_menus",
+    "k_highest",
     "load",
+    "load_lottery",
     "lookahead",
+    "mix",
     "parse",
+    "pivot",
     "prove",
     "solve",
     "sweep",
+    "to_pyomo",
     "verify",
 ]
 

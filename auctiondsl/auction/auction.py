@@ -154,10 +154,13 @@ class Auction:
         self.require_room(size * len(self.bidders), "bids in the prior's profiles")
         return self.prior.expand()
 
+    def room(self, cost: int) -> int:
+        """How many things that take `cost` array entries each the limit allows."""
+        return max(self.max_profiles, MAX_PROFILES) * ENTRIES_PER_PROFILE // cost
+
     def require_room(self, count: int, what: str, cost: int = 1) -> None:
         """Refuse to build `count` things that take `cost` array entries each, past the limit."""
-        most = max(self.max_profiles, MAX_PROFILES) * ENTRIES_PER_PROFILE // cost
-        if count > most:
+        if count > (most := self.room(cost)):
             raise self.too_large(f"there are {count_text(count)} {what}; the limit is {most:,}")
 
     def too_large(self, message: str) -> LimitError:

@@ -10,16 +10,20 @@ from auctiondsl.solving.watch import Watch
 METHODS = ("auto", "column-generation", "ellipsoid")
 
 
-def search(auction: Auction, method: str, backend: Backend, watch: Watch) -> Findings:
-    if method not in METHODS:
-        hint = did_you_mean(method, METHODS) or f"Choose one of {', '.join(METHODS)}."
-        raise InputError(f"unknown method {method}", hint)
+def require_searchable(auction: Auction) -> None:
     market = auction.market
     if auction.deterministic and isinstance(market, WelfareOracle) and not market.binary:
         raise InputError(
             f"a deterministic optimum needs the shares of {market} to be 0 or 1",
             "If they are, say so: WelfareOracle(function, binary=True).",
         )
+
+
+def search(auction: Auction, method: str, backend: Backend, watch: Watch) -> Findings:
+    if method not in METHODS:
+        hint = did_you_mean(method, METHODS) or f"Choose one of {', '.join(METHODS)}."
+        raise InputError(f"unknown method {method}", hint)
+    require_searchable(auction)
     if method == "auto" and auction.by_prices:
         from auctiondsl.solving.single_item import search_prices
 

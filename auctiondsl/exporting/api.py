@@ -1,0 +1,197 @@
+"""`to_pyomo` and `export`."""
+
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.numbers import number_text
+from auctiondsl.auction.proofs import SupplyProof
+from auctiondsl.errors import InputError
+from auctiondsl.exporting.formulation import require_applicable
+from auctiondsl.exporting.labels import Labels
+from auctiondsl.exporting.named import compact_program, extracted
+from auctiondsl.exporting.numerals import HUGE, as_float, numerals
+from auctiondsl.exporting.writers import lp_text, mps_text, readable
+from auctiondsl.files import PathLike, require_writable, write_atomically
+from auctiondsl.solution import Solution, solve
+from auctiondsl.solving.watch import Progress, Watch
+
+_RELAXED = (
+    "This is the bundle LP, a relaxation: its optimum is only an upper bound on revenue, "
+    "and no mechanism need earn it."
+)
+_MASTER = (
+    "This is the final master of column generation, not the whole model: it has only the outcomes "
+    "that the search generated. It has the same optimum, but by itself shows only a lower bound."
+)
+_UNFINISHED = (
+    "This is an unfinished master of column generation, not the whole model: the search was "
+    "stopped, and its optimum is only a lower bound on the best revenue."
+)
+
+
+@dataclass(frozen=True)
+class Export:
+    """What `export` wrote."""
+
+    path: str
+    #: `lp`, `mps` or `vipr`.
+    format: str
+    formulation: str
+    variables: int
+    rows: int
+    #: The file's objective is revenue times this, and in an MPS file it is also negated.
+    factor: int = 1
+    #: How to read the file. They are also its first comments.
+    notes: tuple[str, ...] = ()
+    #: Why a floating-point solver may go wrong on it.
+    warnings: tuple[str, ...] = ()
+    #: Whether a search that the file needed was cut short. What the file says is still true.
+    stopped: bool = False
+
+
+def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | None = None) -> Any:
+    """An instance of the auction's abstract model, in floats, whose objective is `revenue`.
+
+    Components are indexed by a bidder's name and a bid vector: `model.wins["alice", (10, 100)]`.
+    A single item's default, `compact`, has no payment variables; `direct` has `pays`.
+    """
+    from auctiondsl.exporting.instances import recipe
+
+    auction = auction.under(concept)
+    require_applicable(auction, formulation)
+    chosen = recipe(auction, formulation, as_float, None, Watch())
+    if chosen.stopped:
+        raise KeyboardInterrupt
+    instance = chosen.instance()
+    instance.doc = " ".join(_caveats(auction, chosen.formulation, False)) or None
+    if chosen.formulation == "master":
+        instance.name = "final master"
+    if hasattr(instance, "pays") and max(chosen.data["value"].values()) >= HUGE:
+        message = "a value is 1e15 or more, and some solvers then drop rows with no error"
+        warnings.warn(message, RuntimeWarning, stacklevel=2)
+    return instance
+
+
+def format_of(path: PathLike) -> str:
+    if (suffix := Path(path).suffix.lower()[1:]) not in ("lp", "mps", "vipr"):
+        raise InputError(
+            f"cannot tell which format to write to {os.fspath(path)}",
+            "End its name with .lp or .mps for the model, or with .vipr for the proof.",
+        )
+    return suffix
+
+
+def export(
+    subject: Auction | Solution,
+    path: PathLike,
+    *,
+    formulation: str | None = None,
+    concept: str | None = None,
+    integers: bool = False,
+    solver: str | None = None,
+    time_limit: float | None = None,
+    progress: Callable[[Progress], None] | None = None,
+) -> Export:
+    """Write the model to an `.lp` or `.mps` file, or the proof of the bound to a `.vipr` file.
+
+    With `integers`, rows and objective are scaled to whole numbers, for an exact solver. The last
+    three arguments serve a search: for a proof, if `subject` has none, or for a master's outcomes.
+    """
+    kind = format_of(path)
+    require_writable(path)
+    auction = (subject.auction if isinstance(subject, Solution) else subject).under(concept)
+    if kind != "vipr":
+        require_applicable(auction, formulation)
+        watch = Watch(time_limit, progress)
+        return _write_model(auction, os.fspath(path), formulation, integers, solver, watch)
+    if formulation or integers:
+        raise InputError(
+            "--formulation and --integers apply to .lp and .mps files",
+            "A .vipr file is exact already, and states the model that its proof uses.",
+        )
+    if not isinstance(subject, Solution) or subject.auction is not auction:
+        subject = solve(auction, solver=solver, time_limit=time_limit, progress=progress)
+    return _write_proof(subject, os.fspath(path))
+
+
+def _caveats(auction: Auction, formulation: str, stopped: bool) -> list[str]:
+    if formulation == "master":
+        return [_UNFINISHED if stopped else _MASTER]
+    # With binary variables the bundles are disjoint, and nothing is relaxed.
+    return [_RELAXED] * (formulation == "relaxation" and not auction.deterministic)
+
+
+def _header(auction: Auction, formulation: str, notes: Iterable[str], labels: Labels) -> list[str]:
+    settings = (
+        f"Written by auctiondsl: valuation {auction.valuation}, concept {auction.concept}, "
+        f"participation {auction.participation}, subsidies {auction.subsidies}, "
+        f"formulation {formulation}."
+    )
+    return [auction.title, settings, *notes, *labels.legend()]
+
+
+def _objective(kind: str, factor: int, integers: bool) -> str:
+    what = f"revenue times the factor {number_text(factor)}" if integers else "revenue"
+    if kind == "lp":
+        return f"The objective is {what}."
+    return f"MPS cannot portably maximise, so the file minimises the negated {what}."
+
+
+def _write_model(
+    auction: Auction,
+    path: str,
+    formulation: str | None,
+    integers: bool,
+    solver: str | None,
+    watch: Watch,
+) -> Export:
+    kind, labels = format_of(path), Labels(auction)
+    if auction.by_prices and formulation in (None, "compact"):
+        named, formulation, stopped = compact_program(auction, labels), "compact", False
+    else:
+        from auctiondsl.exporting.instances import recipe
+
+        chosen = recipe(auction, formulation, Fraction, solver, watch)
+        named = extracted(chosen.exact_instance(), labels)
+        formulation, stopped = chosen.formulation, chosen.stopped
+    size, named = (len(named.variables), len(named.rows)), readable(named)
+    numbers, factor = numerals(named, integers), named.scale if integers else 1
+    notes = [_objective(kind, factor, integers), *_caveats(auction, formulation, stopped)]
+    header = _header(auction, formulation, [*notes, *numbers.warnings], labels)
+    write_atomically(path, (lp_text if kind == "lp" else mps_text)(named, numbers, header))
+    return Export(path, kind, formulation, *size, factor, tuple(notes), numbers.warnings, stopped)
+
+
+def _write_proof(solution: Solution, path: str) -> Export:
+    from auctiondsl.exporting.derivation import Derivation
+    from auctiondsl.exporting.vipr_incentives import IncentiveDerivation
+    from auctiondsl.exporting.vipr_supply import SupplyDerivation
+
+    auction, proof, stated = solution.auction, solution.certificate.proof, solution.upper_bound
+    derivation, labels = Derivation(auction), Labels(auction)
+    if isinstance(proof, SupplyProof):
+        supply = SupplyDerivation(auction, derivation, labels)
+        formulation, problem, bound = "increments", supply.problem, supply.bound(proof)
+    else:
+        incentives = IncentiveDerivation(auction, derivation, labels)
+        formulation, problem, bound = "direct", incentives.problem, incentives.bound(proof)
+    if bound.limit > stated:
+        raise InputError(
+            f"as a VIPR derivation this proof shows only {number_text(bound.limit)}, "
+            f"not {number_text(stated)}",
+            "VIPR has no negative penalties. Export a certificate that `auc solve` wrote.",
+        )
+    notes = (
+        f"It derives that revenue is at most {number_text(stated)}, "
+        "from those rows of the model that the proof uses.",
+    )
+    header = _header(auction, formulation, [*notes, problem], labels)
+    write_atomically(path, derivation.text(bound.terms, stated, header))
+    stopped = solution.status != "optimal"
+    return Export(path, "vipr", formulation, *derivation.size, notes=notes, stopped=stopped)

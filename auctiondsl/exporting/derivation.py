@@ -1,0 +1,173 @@
+"""A linear program and a derivation from its rows, written in the VIPR 1.0 format.
+
+Every inequality is held as `terms <= limit`. Variables and rows come into being when the proof
+first uses them, so the file states a relaxation of the model, which is all that a bound needs.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import TypeVar
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.numbers import number_text
+from auctiondsl.auction.proofs import Branch, Leaf, Tree
+from auctiondsl.exporting.labels import comments
+
+M = TypeVar("M")
+Number = Fraction | int
+#: Coefficients by variable.
+Terms = Mapping[int, Number]
+#: The array entries that a number in the file is counted as, for the limit on size.
+_NUMBER_COST = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Inequality:
+    name: str
+    terms: Terms
+    limit: Number
+    #: VIPR's word for how it follows from its sources. A row of the problem has none.
+    rule: str = ""
+    sources: Sequence[tuple["Inequality", Number]] = ()
+    #: -1 if the file has it negated, with `>=`, as lower bounds and a branch's "yes" must be.
+    sign: int = 1
+
+
+Combination = list[tuple[Inequality, Number]]
+
+
+def summed(parts: Iterable[tuple[Terms, Number]]) -> dict[int, Number]:
+    total: dict[int, Number] = defaultdict(int)
+    for terms, factor in parts:
+        for variable, a in terms.items():
+            total[variable] += factor if a == 1 else a * factor
+    return {variable: a for variable, a in total.items() if a}
+
+
+def left_over(target: Terms, used: Combination) -> dict[int, Number]:
+    return summed([(target, 1), *((row.terms, -factor) for row, factor in used)])
+
+
+class Derivation:
+    def __init__(self, auction: Auction) -> None:
+        self._auction, self._size = auction, 0
+        self._variables: list[str] = []
+        self._integers: list[int] = []
+        self._floors: dict[int, Inequality] = {}
+        self._rows: dict[str, Inequality] = {}
+        self._derived: list[Inequality] = []
+
+    @property
+    def size(self) -> tuple[int, int]:
+        """The problem's variables and rows."""
+        return len(self._variables), len(self._rows)
+
+    def _count(self, numbers: int) -> None:
+        self._size += numbers
+        self._auction.require_room(self._size, "numbers or more in the VIPR file", _NUMBER_COST)
+
+    def variable(self, name: str, integer: bool, free: bool = False) -> int:
+        self._count(2)
+        self._variables.append(name)
+        index = len(self._variables) - 1
+        self._integers += [index] * integer
+        if not free:
+            self._floors[index] = Inequality(f"floor_{index}", {index: -1}, 0, sign=-1)
+        return index
+
+    def row(self, name: str, terms: Callable[[], Terms], limit: int) -> Inequality:
+        """The row of this name. Its terms are asked for only the first time."""
+        if name not in self._rows:
+            self._rows[name] = Inequality(name, terms(), limit)
+            self._count(len(self._rows[name].terms))
+        return self._rows[name]
+
+    def _derive(
+        self, rule: str, terms: Terms, limit: Number, sources: Combination, sign: int = 1
+    ) -> Inequality:
+        self._count(len(sources) + 1)
+        name = f"{rule}_{len(self._derived)}"
+        self._derived.append(Inequality(name, terms, limit, rule, sources, sign))
+        return self._derived[-1]
+
+    def combined(self, target: Terms, used: Combination, rounded: bool = False) -> Inequality:
+        """Bound the target by rows that cover it. Lower bounds take up what they overshoot."""
+        factors: dict[Inequality, Number] = defaultdict(int)
+        for row, factor in used:
+            factors[row] += factor
+        sources = [(row, factor) for row, factor in factors.items() if factor]
+        limit = sum(row.limit * factor for row, factor in sources)
+        for variable, short in left_over(target, sources).items():
+            assert short < 0, "the rows do not cover the target"
+            sources.append((self._floors[variable], -short))
+        if rounded:
+            return self._derive("rnd", target, math.floor(limit), sources)
+        return self._derive("lin", target, limit, sources)
+
+    def on_lattice(self, bound: Inequality, steps: int) -> Inequality:
+        """Round a bound down, where `steps` times its left side is a whole number."""
+        if (bound.limit * steps).denominator == 1:
+            return bound
+        whole = self.combined(summed([(bound.terms, steps)]), [(bound, steps)], rounded=True)
+        return self.combined(bound.terms, [(whole, Fraction(1, steps))])
+
+    def by_cases(
+        self,
+        tree: Tree[M],
+        question: Callable[[Branch], Terms],
+        bound: Callable[[M, Combination], Inequality],
+    ) -> Inequality:
+        """The worst of the leaves' bounds. Each is given its multipliers and its assumptions."""
+        path: list[Inequality] = []
+        #: For each branch on the path: its "no" and the bound under that, once they are known.
+        waiting: list[Combination] = []
+        for node in tree:
+            if not isinstance(node, Leaf):
+                path.append(self._derive("asm", question(node), 0, []))
+                waiting.append([])
+                continue
+            penalty = max(node.penalty, Fraction(0))
+            proved = bound(node.multipliers, [(answer, penalty) for answer in path])
+            while waiting and waiting[-1]:
+                sources = [*waiting.pop(), (proved, 1), (path.pop(), 1)]
+                limit = max(sources[0][0].limit, proved.limit)
+                proved = self._derive("uns", proved.terms, limit, sources)
+            if not waiting:
+                break
+            waiting[-1] += [(proved, 1), (path[-1], 1)]
+            path[-1] = self._derive("asm", summed([(path[-1].terms, -1)]), -1, [], sign=-1)
+        return proved
+
+    def text(self, objective: Terms, bound: Fraction, header: Sequence[str]) -> Iterator[str]:
+        """The file. What was derived last must be the bound on `objective`."""
+        problem = [*self._floors.values(), *self._rows.values()]
+        places = {row: k for k, row in enumerate([*problem, *self._derived])}
+
+        def stated(row: Inequality) -> str:
+            # The public checker knows the objective only by this word.
+            terms = "OBJ" if row.terms is objective else _listed(row.terms.items(), row.sign)
+            sense = "L" if row.sign > 0 else "G"
+            return f"{row.name} {sense} {number_text(row.sign * row.limit)} {terms}"
+
+        def reason(row: Inequality) -> str:
+            if row.rule in ("lin", "rnd"):
+                return f"{row.rule} {_listed([(places[r], r.sign * a) for r, a in row.sources])}"
+            return " ".join([row.rule, *(str(places[source]) for source, _ in row.sources)])
+
+        yield from comments("%", header)
+        yield f"VER 1.0\nVAR {len(self._variables)}\n"
+        yield from (f"{name}\n" for name in self._variables)
+        yield f"INT {len(self._integers)}\n{' '.join(map(str, self._integers))}\n"
+        yield f"OBJ max\n{_listed(objective.items())}\n"
+        yield f"CON {len(problem)} {len(self._floors)}\n"
+        yield from (f"{stated(row)}\n" for row in problem)
+        yield f"RTP range -inf {number_text(bound)}\nSOL 0\nDER {len(self._derived)}\n"
+        yield from (f"{stated(row)} {{ {reason(row)} }} -1\n" for row in self._derived)
+
+
+def _listed(pairs: Iterable[tuple[int, Number]], sign: int = 1) -> str:
+    texts = [f"{k} {number_text(a if sign > 0 else -a)}" for k, a in sorted(pairs)]
+    return "  ".join([str(len(texts)), *texts])
