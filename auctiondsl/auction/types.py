@@ -1,5 +1,6 @@
 """What a bidder may be, and what she may get."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
@@ -57,16 +58,18 @@ Lot: TypeAlias = Any
 Allocation: TypeAlias = tuple[Lot, ...]
 
 
-def type_text(value: Type, items: tuple[str, ...] = ()) -> str:
+def type_text(
+    value: Type, items: tuple[str, ...] = (), number: Callable[[Fraction], str] = number_text
+) -> str:
     """A type, or a profile of them, as an `.auc` file writes it."""
     if isinstance(value, Oxs):
-        return f"oxs({', '.join(map(type_text, value.clauses))})"
+        return f"oxs({', '.join(type_text(c, items, number) for c in value.clauses)})"
     if isinstance(value, Xor):
         rows = (
-            f"[{', '.join(items[j] if items else str(j + 1) for j in bundle)}]: {number_text(v)}"
+            f"[{', '.join(items[j] if items else str(j + 1) for j in bundle)}]: {number(v)}"
             for bundle, v in value.bundles
         )
         return f"xor {{ {', '.join(rows)} }}"
     if isinstance(value, tuple):
-        return f"({', '.join(type_text(part, items) for part in value)})"
-    return number_text(value)
+        return f"({', '.join(type_text(part, items, number) for part in value)})"
+    return number(value)

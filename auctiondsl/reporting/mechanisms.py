@@ -13,7 +13,17 @@ from auctiondsl.auction.tables import Option, TableMechanism
 from auctiondsl.auction.types import Lot, Profile
 from auctiondsl.checking.writing import plain
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.reporting.text import bidder_name, brief, decimal, percent, plural, some, table
+from auctiondsl.reporting.text import (
+    bidder_name,
+    bids_text,
+    brief,
+    decimal,
+    money,
+    percent,
+    plural,
+    some,
+    table,
+)
 
 #: The most rows of a table that is shown whole, and the rows kept of a longer one.
 _WHOLE, _SAMPLE = 30, 8
@@ -34,7 +44,7 @@ def outcome_text(auction: Auction, outcome: Outcome) -> str:
     parts = []
     for i, (lot, payment) in enumerate(zip(outcome.allocation, outcome.payments, strict=True)):
         gets = "wins" if lot == 1 else f"gets {lot_text(auction, lot)}"
-        pays = f"pays {brief(payment)}" if payment >= 0 else f"is paid {brief(-payment)}"
+        pays = f"pays {money(payment)}" if payment >= 0 else f"is paid {money(-payment)}"
         if lot or payment:
             parts.append(f"{bidder_name(auction, i)} {f'{gets} and {pays}' if lot else pays}")
     return "; ".join(parts) or "no sale"
@@ -64,10 +74,10 @@ def _menu(mechanism: TableMechanism) -> str:
     auction, joint = mechanism.auction, mechanism.auction.joint
     rows = [
         (
-            brief(option.price),
+            money(option.price),
             option_text(auction, option),
             brief(Fraction(sum(joint.weights[who].tolist()), joint.total)),
-            some([auction.show(joint.types[0][k]) for k in who], 4)
+            some([bids_text(auction, joint.types[0][k]) for k in who], 4)
             if len(who) < 5
             else plural(len(who), "type"),
         )
@@ -79,7 +89,7 @@ def _menu(mechanism: TableMechanism) -> str:
 
 
 def offers_text(offers: Sequence[tuple[Fraction, Fraction]]) -> str:
-    return ", ".join(brief(price) + f" with chance {brief(p)}" * (p != 1) for price, p in offers)
+    return ", ".join(money(price) + f" with chance {brief(p)}" * (p != 1) for price, p in offers)
 
 
 def _prices(mechanism: PriceMechanism) -> str:
@@ -87,7 +97,7 @@ def _prices(mechanism: PriceMechanism) -> str:
     rows = []
     for i, menus in enumerate(mechanism.menus):
         for others, offers in sorted(menus.items()):
-            bids = list(map(auction.show, auction.bids_at((*others[:i], 0, *others[i:]))))
+            bids = [bids_text(auction, b) for b in auction.bids_at((*others[:i], 0, *others[i:]))]
             bids[i] = "_"
             rows.append((auction.bidders[i], f"({', '.join(bids)})", offers_text(offers)))
     if not rows:
@@ -110,7 +120,7 @@ def _profiles(mechanism: Mechanism) -> str:
         bids = joint.profile(joint.index[k])
         first, *rest = lottery_rows(auction, mechanism.lottery(bids))
         rows.append(
-            (auction.show(bids), brief(Fraction(int(joint.weights[k]), joint.total)), first)
+            (bids_text(auction, bids), brief(Fraction(int(joint.weights[k]), joint.total)), first)
         )
         rows += [("", "", text) for text in rest]
     lead = "At each profile:" if whole else f"At the {_SAMPLE} likeliest profiles:"
@@ -152,7 +162,7 @@ def describe(mechanism: Mechanism) -> str:
 
 
 def run_text(auction: Auction, bids: Profile, lottery: Sequence[Outcome], drawn: Outcome) -> str:
-    lead = f"At the bids ({some([auction.show(bid) for bid in bids], 12)}):"
+    lead = f"At the bids ({some([bids_text(auction, bid) for bid in bids], 12)}):"
     if len(lottery) == 1:
         return f"{lead} {outcome_text(auction, drawn)}"
     rows = ((brief(outcome.probability), outcome_text(auction, outcome)) for outcome in lottery)

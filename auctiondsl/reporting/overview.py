@@ -7,7 +7,7 @@ from auctiondsl.auction.numbers import count_text
 from auctiondsl.auction.types import Type
 from auctiondsl.errors import LimitError
 from auctiondsl.formulations.size import Size, model_size
-from auctiondsl.reporting.text import heading, plural, profile_count, some, table
+from auctiondsl.reporting.text import bids_text, heading, plural, profile_count, some, table
 
 _ROWS = 12
 
@@ -29,7 +29,7 @@ class Overview:
     def paragraphs(self) -> list[str]:
         auction = self.auction
         rows = [
-            (some(names, 5), f"{len(support):,}", some([auction.show(t) for t in support]))
+            (some(names, 5), f"{len(support):,}", some([bids_text(auction, t) for t in support]))
             for support, names in self.groups.items()
         ]
         more = f"\n  and {plural(len(rows) - _ROWS, 'more support')}" * (len(rows) > _ROWS)

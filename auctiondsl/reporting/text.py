@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.numbers import count_text, number_text
+from auctiondsl.auction.types import Profile, Type, type_text
 from auctiondsl.errors import LimitError, display_width, printable
 
 #: A fraction longer than this is shown in tables by its decimal alone.
@@ -24,7 +25,7 @@ def amount(value: Fraction, auction: Auction | None = None) -> str:
         return text
     if (
         auction
-        and value.denominator < (own := auction.joint.total) <= 10**4
+        and max(value.denominator, 24) < (own := auction.joint.total) <= 10**4
         and not own % value.denominator
     ):
         text += f" = {number_text(value * own)}/{own}"
@@ -39,7 +40,19 @@ def brief(value: Fraction) -> str:
 
 
 def percent(value: Fraction) -> str:
-    return f"{float(value):.1%}"
+    """Only exactly none is 0.0%, and only exactly all is 100.0%."""
+    text = f"{float(value):.1%}"
+    return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text) if 0 < value < 1 else text
+
+
+def money(value: Fraction) -> str:
+    """A bid or a price: as a decimal if a short one is exact, since that is how people give them."""
+    text = decimal(value, 12)
+    return text if 10**4 % value.denominator == 0 and Fraction(text) == value else brief(value)
+
+
+def bids_text(auction: Auction, bids: Type | Profile) -> str:
+    return type_text(bids, auction.items, money)
 
 
 def plural(count: int, noun: str) -> str:
