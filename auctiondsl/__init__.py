@@ -35,6 +35,7 @@ if TYPE_CHECKING:
     from auctiondsl.exporting.api import Export, export, to_pyomo
     from auctiondsl.loading import build, load, parse
     from auctiondsl.lookaheads import fixed_price, k_highest, lookahead, pivot
+    from auctiondsl.reporting.report import report
     from auctiondsl.solution import Solution, solve, verify
     from auctiondsl.solving.watch import Progress
     from auctiondsl.studies.comparison import Comparison, compare
@@ -71,6 +72,7 @@ _HOMES = {
     "exporting.api": ["Export", "export", "to_pyomo"],
     "loading": ["build", "load", "parse"],
     "lookaheads": ["fixed_price", "k_highest", "lookahead", "pivot"],
+    "reporting.report": ["report"],
     "solution": ["Solution", "solve", "verify"],
     "solving.watch": ["Progress"],
     "studies.comparison": ["Comparison", "compare"],
@@ -122,11 +124,19 @@ __all__ = [
     "parse",
     "pivot",
     "prove",
+    "report",
     "solve",
     "sweep",
     "to_pyomo",
     "verify",
 ]
+
+
+def load_ipython_extension(shell: Any) -> None:
+    """What `%load_ext auctiondsl` calls."""
+    from auctiondsl.reporting.magic import register
+
+    register(shell)
 
 
 def __getattr__(name: str) -> Any:

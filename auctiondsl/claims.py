@@ -6,6 +6,7 @@ from fractions import Fraction
 from types import MappingProxyType
 
 from auctiondsl.auction.auction import Auction, Claim, Quantity
+from auctiondsl.display import Displayed
 from auctiondsl.errors import StoppedError
 from auctiondsl.lookaheads import lookahead
 from auctiondsl.solution import Solution, solve
@@ -13,7 +14,7 @@ from auctiondsl.solving.watch import Progress, Stopped, Watch
 
 
 @dataclass(frozen=True)
-class Verdict:
+class Verdict(Displayed):
     claim: str
     line: int
     #: `proved`, `refuted`, or `undecided` if the search stopped early.
@@ -22,6 +23,12 @@ class Verdict:
     values: Mapping[str, Fraction]
     #: For an undecided claim: the revenue reached, and the bound proved, where the search stopped.
     bounds: Mapping[str, tuple[Fraction, Fraction]]
+
+
+class Verdicts(tuple[Verdict, ...], Displayed):
+    """A tuple that a notebook shows as one table."""
+
+    __slots__ = ()
 
 
 class Prover:
@@ -105,6 +112,6 @@ def prove(
     method: str = "auto",
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> tuple[Verdict, ...]:
+) -> Verdicts:
     """A verdict on each `claim`. Every optimum behind one has been accepted by the checker."""
-    return tuple(Prover(auction, solver, method, Watch(time_limit), progress).verdicts())
+    return Verdicts(Prover(auction, solver, method, Watch(time_limit), progress).verdicts())

@@ -11,6 +11,7 @@ from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.proofs import Certificate
 from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.display import Displayed
 from auctiondsl.errors import CertificateError, InputError, SolverError
 from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
@@ -20,7 +21,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class Solution:
+class Solution(Displayed):
     """A mechanism and a bound on all mechanisms, both accepted by the checker."""
 
     certificate: Certificate = field(repr=False)

@@ -14,6 +14,7 @@ from auctiondsl.auction.numbers import Index, Rationals, count_text, times, tota
 from auctiondsl.auction.priors import Joint, Prior, Supports
 from auctiondsl.auction.types import Profile, Type, type_text
 from auctiondsl.auction.valuations import ITEM_MARKETS
+from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
 
@@ -47,7 +48,7 @@ class Claim(Protocol):
 
 
 @dataclass(frozen=True)
-class Auction:
+class Auction(Displayed):
     """Who bids, for what, under which prior and which rules. The prior holds valid types."""
 
     bidders: tuple[str, ...]

@@ -13,6 +13,7 @@ from typing import TypeVar
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.priors import Joint
 from auctiondsl.auction.types import Allocation, Profile
+from auctiondsl.display import Displayed
 
 T = TypeVar("T")
 
@@ -26,19 +27,36 @@ class Outcome:
     payments: tuple[Fraction, ...]
 
 
-class Mechanism(ABC):
+class Lottery(tuple[Outcome, ...], Displayed):
+    """A tuple of outcomes. It knows its auction, so that a notebook can show the bidders' names."""
+
+    _auction: Auction
+
+    @classmethod
+    def of(cls, auction: Auction, outcomes: Iterable[Outcome]) -> "Lottery":
+        lottery = cls(outcomes)
+        lottery._auction = auction
+        return lottery
+
+    @property
+    def auction(self) -> Auction:
+        return self._auction
+
+
+class Mechanism(ABC, Displayed):
     auction: Auction
 
     @abstractmethod
     def outcomes(self, bids: Profile) -> Iterable[Outcome]:
         """The lottery at a profile of valid types. Outcomes may repeat or have probability 0."""
 
-    def lottery(self, bids: object) -> tuple[Outcome, ...]:
+    def lottery(self, bids: object) -> Lottery:
         """The distinct outcomes at these bids, one type a bidder. The probabilities sum to 1."""
         chances: dict[tuple[Allocation, tuple[Fraction, ...]], Fraction] = defaultdict(Fraction)
         for outcome in self.outcomes(self.auction.read_bids(bids)):
             chances[outcome.allocation, outcome.payments] += outcome.probability
-        return tuple(Outcome(chance, *result) for result, chance in chances.items() if chance)
+        outcomes = (Outcome(chance, *result) for result, chance in chances.items() if chance)
+        return Lottery.of(self.auction, outcomes)
 
     def draw(self, bids: object, seed: int | random.Random | None = None) -> Outcome:
         """One outcome of the lottery, with exactly its probability."""

@@ -30,7 +30,7 @@ def _exactly(value: Fraction) -> str:
     return "" if text.startswith("≈") else text
 
 
-def _cells(row: Row) -> list[str]:
+def comparison_cells(row: Row) -> list[str]:
     if row.revenue is None:
         return [row.name, "-", "", "", "", "", row.note]
     note, least = row.note, "at least " * (row.status == "bounded")
@@ -59,7 +59,7 @@ def comparison_text(comparison: Comparison) -> list[str]:
         legend += ["--time-limit S gives each row S seconds."] * (not comparison.interrupted)
     return [
         "\n".join([heading(auction), *auction.notes]),
-        table(header, map(_cells, comparison.rows)),
+        table(header, map(comparison_cells, comparison.rows)),
         "\n".join(legend),
     ]
 

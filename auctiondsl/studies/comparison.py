@@ -10,6 +10,7 @@ from auctiondsl.auction.mechanism import Mechanism, Outcome
 from auctiondsl.auction.numbers import count_text, number_text
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.types import Profile
+from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, StoppedError
 from auctiondsl.formulations.size import model_size
 from auctiondsl.lookaheads import lookahead
@@ -54,7 +55,7 @@ class Row:
 
 
 @dataclass(frozen=True)
-class Comparison:
+class Comparison(Displayed):
     auction: Auction = field(repr=False)
     rows: tuple[Row, ...]
     #: Whether Ctrl-C ended the work. A caller in a loop should then stop too.

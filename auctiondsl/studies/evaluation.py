@@ -9,6 +9,7 @@ from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.numbers import number_text
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError
 from auctiondsl.language.scope import are_named
 from auctiondsl.language.values import listing
@@ -26,7 +27,7 @@ from auctiondsl.solution import Solution
 
 
 @dataclass(frozen=True)
-class Evaluation:
+class Evaluation(Displayed):
     """Exact expectations under the new prior, if every bidder bids her type."""
 
     #: The auction that has the new prior.

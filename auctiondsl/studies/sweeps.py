@@ -2,7 +2,7 @@
 
 import queue
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from dataclasses import dataclass, field
 from functools import partial
 from types import MappingProxyType
@@ -10,6 +10,7 @@ from types import MappingProxyType
 from auctiondsl.auction.auction import SETTINGS
 from auctiondsl.auction.numbers import number_text
 from auctiondsl.auction.types import Type
+from auctiondsl.display import Displayed
 from auctiondsl.errors import AuctionError, InputError, SolverError, did_you_mean
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_PROFILES
@@ -26,7 +27,7 @@ _IN_FLIGHT = 1_000
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Displayed):
     #: The names of the swept params. In `points`, the last one varies fastest.
     params: tuple[str, ...]
     measures: tuple[str, ...]
@@ -74,8 +75,6 @@ def _point(params: Mapping[str, Type], measures: Sequence[str], readings: Readin
 def _as_our_error(error: BaseException) -> AuctionError:
     if isinstance(error, AuctionError):
         return error
-    if isinstance(error, CancelledError):
-        return SolverError("the cluster dropped this point")
     return SolverError(f"{type(error).__name__}: {error}".removesuffix(": "))
 
 

@@ -1,0 +1,180 @@
+"""Results as a notebook shows them. It needs no extra, and no work that could take long."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from functools import singledispatch
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.mechanism import Lottery, Mechanism
+from auctiondsl.auction.numbers import count_text
+from auctiondsl.auction.prices import PriceMechanism
+from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.claims import Verdict, Verdicts
+from auctiondsl.errors import AuctionError, printable
+from auctiondsl.reporting import latex, listings
+from auctiondsl.reporting.blocks import Block, Heading, Table
+from auctiondsl.reporting.labels import clipped, number_label
+from auctiondsl.reporting.mechanisms import outcome_text
+from auctiondsl.reporting.results import verdict
+from auctiondsl.reporting.text import amount, brief, decimal, heading, percent, plural, rules
+from auctiondsl.solution import Solution
+from auctiondsl.studies.comparison import Comparison
+from auctiondsl.studies.evaluation import Evaluation
+from auctiondsl.studies.sweeps import Sweep
+
+_ROWS = 30
+#: The most bids (profiles times bidders) that are listed only to show an auction.
+_LISTED = 100_000
+_LONGEST_LINE = 400
+#: Without these classes, Jupyter would set the text between two dollar signs as mathematics.
+_NOT_MATHS = "tex2jax_ignore mathjax_ignore"
+
+
+@singledispatch
+def _blocks(result: object) -> Iterator[Block]:
+    raise NotImplementedError(type(result))
+
+
+@_blocks.register
+def _auction(auction: Auction) -> Iterator[Block]:
+    yield Heading(auction.title)
+    size, bidders = auction.prior.size, len(auction.bidders)
+    if listed := size <= auction.max_profiles and size * bidders <= _LISTED:
+        yield heading(auction).rpartition("\n")[2]
+    else:
+        profiles = f"up to {count_text(size)} profiles"
+        yield f"{plural(bidders, 'bidder')}, {auction.valuation}, {profiles}; {rules(auction)}"
+    yield from auction.notes
+    if not listed or auction.joint.size > _ROWS:
+        yield listings.supports_table(auction, _ROWS)
+    if listed:
+        yield listings.prior_table(auction, _ROWS if auction.joint.size <= _ROWS else _ROWS // 3)
+
+
+@_blocks.register
+def _solution(solution: Solution) -> Iterator[Block]:
+    yield Heading(solution.auction.title)
+    yield heading(solution.auction).rpartition("\n")[2]
+    yield from verdict(solution).split("\n")
+    yield from _blocks(solution.mechanism)
+
+
+@_blocks.register
+def _mechanism(mechanism: Mechanism) -> Iterator[Block]:
+    auction = mechanism.auction
+    if isinstance(mechanism, PriceMechanism | TableMechanism):
+        table = listings.rule_table(mechanism, _ROWS)
+        yield table if table.rows else "Nothing is ever sold."
+    elif auction.prior.size <= _ROWS:
+        yield listings.outcomes_table(mechanism, 2 * _ROWS)
+    else:
+        # Such a mechanism may solve a program at each bid vector.
+        bidders = plural(len(auction.bidders), "bidder")
+        yield f"A mechanism for {bidders}. Its method lottery(bids) gives the outcome at any bids."
+
+
+@_blocks.register
+def _lottery(lottery: Lottery) -> Iterator[Block]:
+    rows = [(brief(o.probability), outcome_text(lottery.auction, o)) for o in lottery[:_ROWS]]
+    yield Table("The lottery at these bids.", ("chance", "outcome"), rows, {0}, len(lottery))
+
+
+@_blocks.register
+def _verdict(one: Verdict) -> Iterator[Block]:
+    return _verdicts(Verdicts([one]))
+
+
+@_blocks.register
+def _verdicts(verdicts: Verdicts) -> Iterator[Block]:
+    def found(v: Verdict) -> str:
+        values = [f"{name} = {amount(value)}" for name, value in v.values.items()]
+        spans = [f"{name} is from {brief(a)} to {brief(b)}" for name, (a, b) in v.bounds.items()]
+        return "; ".join(values + spans)
+
+    rows = [(v.claim, v.status, found(v)) for v in verdicts[:_ROWS]]
+    table = Table("Claims.", ("claim", "verdict", "since"), rows, (), len(verdicts))
+    yield table if rows else "The auction has no claim."
+
+
+@_blocks.register
+def _comparison(comparison: Comparison) -> Iterator[Block]:
+    yield listings.comparison_table(comparison)
+
+
+@_blocks.register
+def _sweep(sweep: Sweep) -> Iterator[Block]:
+    def cell(value: object) -> str:
+        if isinstance(value, tuple):
+            return f"({', '.join(map(cell, value))})"
+        return number_label(value) if isinstance(value, Fraction) else str(value or "")
+
+    records = sweep.records()
+    header = [name for name in records[0] if any(record[name] != "" for record in records)]
+    rows = [[cell(record[name]) for name in header] for record in records[:_ROWS]]
+    numeric = range(len(sweep.params) + len(sweep.measures))
+    yield Table("A row for each point of the sweep.", header, rows, numeric, len(records))
+
+
+@_blocks.register
+def _evaluation(found: Evaluation) -> Iterator[Block]:
+    yield (
+        f"Revenue on this prior: {amount(found.revenue)}. "
+        f"On the prior that it was designed for: {amount(found.design_revenue)}."
+    )
+    rows = [
+        (name, decimal(revenue), decimal(welfare), percent(sale))
+        for name, revenue, welfare, sale in (
+            ("stored mechanism", found.revenue, found.welfare, found.sale),
+            (found.baseline, found.baseline_revenue, found.baseline_welfare, found.baseline_sale),
+        )
+    ]
+    yield Table("On the new prior.", ("auction", "revenue", "welfare", "sale"), rows, {1, 2, 3})
+    yield f"The mechanism makes no offer to anybody {percent(found.no_offer)} of the time."
+    yield from found.warnings
+
+
+def _shown(result: object) -> list[Block]:
+    """Nothing if the result cannot be tabulated: the notebook then falls back on its repr."""
+    try:
+        blocks = list(_blocks(result))
+    except AuctionError:
+        return []
+    kept = (block for block in blocks if block != Heading(""))
+    return [clipped(block, _LONGEST_LINE) if isinstance(block, str) else block for block in kept]
+
+
+def _add(parent: Element, tag: str, text: str, style: str = "") -> None:
+    SubElement(parent, tag, {"style": style} if style else {}).text = printable(text)
+
+
+def as_html(result: object) -> str | None:
+    root = Element("div", {"class": _NOT_MATHS})
+    for block in _shown(result):
+        if isinstance(block, Heading):
+            _add(SubElement(root, "p"), "strong", block.text)
+        elif isinstance(block, str):
+            _add(root, "p", block)
+        elif isinstance(block, Table):
+            _add(SubElement(root, "p"), "em", block.full_caption)
+            table = SubElement(root, "table")
+            for part, tag, rows in (("thead", "th", [block.header]), ("tbody", "td", block.rows)):
+                section = SubElement(table, part)
+                for row in rows:
+                    line = SubElement(section, "tr")
+                    for k, text in enumerate(row):
+                        side = "right" if k in block.numeric else "left"
+                        _add(line, tag, clipped(text, _LONGEST_LINE), f"text-align: {side}")
+    return tostring(root, encoding="unicode", method="html") if len(root) else None
+
+
+def as_latex(result: object) -> str | None:
+    parts = []
+    for block in _shown(result):
+        if isinstance(block, Heading):
+            parts.append(f"\\textbf{{{latex.escape(block.text)}}}")
+        elif isinstance(block, str):
+            parts.append(latex.sentence(block))
+        elif isinstance(block, Table):
+            parts += [latex.escape(block.full_caption), latex.tabular(block)]
+    return "\n\n".join(parts) or None
