@@ -40,11 +40,16 @@ Combination = list[tuple[Inequality, Number]]
 
 
 def summed(parts: Iterable[tuple[Terms, Number]]) -> dict[int, Number]:
-    total: dict[int, Number] = defaultdict(int)
-    for terms, factor in parts:
+    """The nonzero terms of a combination. It adds whole numbers, as fractions are slow."""
+    listed = list(parts)
+    factors = math.lcm(*{factor.denominator for _, factor in listed})
+    entries = math.lcm(*{a.denominator for terms, _ in listed for a in terms.values()})
+    total: dict[int, int] = defaultdict(int)
+    for terms, factor in listed:
+        scaled = factor.numerator * (factors // factor.denominator) * entries
         for variable, a in terms.items():
-            total[variable] += factor if a == 1 else a * factor
-    return {variable: a for variable, a in total.items() if a}
+            total[variable] += scaled * a.numerator // a.denominator
+    return {variable: Fraction(a, factors * entries) for variable, a in total.items() if a}
 
 
 def left_over(target: Terms, used: Combination) -> dict[int, Number]:
