@@ -56,7 +56,7 @@ class Recipe:
 def recipe(
     auction: Auction, formulation: str | None, number: Convert, solver: str | None, watch: Watch
 ) -> Recipe:
-    """The formulation must apply. The solver and the watch serve only to find a master."""
+    """The formulation must apply to the auction. `solver` and `watch` serve to find a master."""
     data = _Data(auction, number)
     if auction.valuation == "single-item":
         return data.single_item(formulation or ("compact" if auction.by_prices else "direct"))
