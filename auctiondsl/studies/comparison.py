@@ -30,7 +30,7 @@ _OPTIMA = {
 #: Seconds for a row when no time limit is given. The shares all hang on the auction's own optimum.
 _SECONDS, _SECONDS_FOR_OWN = 10.0, 60.0
 #: Work that has no chance in a second: profiles to run one by one, and variables of a program.
-_PROFILES_A_SECOND, _VARIABLES_A_SECOND = 20_000, 5_000
+_PROFILES_A_SECOND, _VARIABLES_A_SECOND = 20_000, 10_000
 
 
 @dataclass(frozen=True)

@@ -6,14 +6,11 @@ from concurrent.futures import Executor, Future
 from contextlib import contextmanager
 from typing import Any, TypeVar
 
-from auctiondsl.errors import InputError, SolverError
-from auctiondsl.extras import optional
+from auctiondsl.errors import InputError
+from auctiondsl.studies.cluster import Cluster
 from auctiondsl.studies.processes import Processes
 
 T = TypeVar("T")
-
-#: Seconds to keep trying a scheduler's address.
-_PATIENCE = 3
 
 
 class InProcess(Executor):
@@ -32,17 +29,6 @@ def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def _client(address: str) -> Any:
-    distributed = optional("distributed", "dask")
-    try:
-        return distributed.Client(address, timeout=_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError, AssertionError):
-        raise SolverError(
-            f"cannot reach a Dask scheduler at {address}",
-            "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786.",
-        ) from None
-
-
 @contextmanager
 def executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
     """The cluster at `scheduler`, or else `jobs` local processes: by default, one a core.
@@ -52,16 +38,14 @@ def executor(jobs: int | None, scheduler: str | None) -> Iterator[Executor]:
     """
     if jobs is not None and (not isinstance(jobs, int) or jobs < 1):
         raise InputError(f"the number of jobs must be a whole number of at least 1, not {jobs!r}")
+    if jobs is not None and scheduler is not None:
+        raise InputError("give a number of jobs or a scheduler, not both")
+    pool: Executor
     if scheduler is not None:
-        if jobs is not None:
-            raise InputError("give a number of jobs or a scheduler, not both")
-        with _client(scheduler) as client:
-            yield client.get_executor(pure=False)
-    elif jobs == 1:
-        yield InProcess()
+        pool = Cluster(scheduler)
     else:
-        processes = Processes(jobs or _cores())
-        try:
-            yield processes
-        finally:
-            processes.shutdown(cancel_futures=True)
+        pool = InProcess() if jobs == 1 else Processes(jobs or _cores())
+    try:
+        yield pool
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -6,9 +6,10 @@ import math
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
+from importlib.metadata import version
 from pathlib import Path
 
-from auctiondsl import __version__, language
+from auctiondsl import language
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.numbers import count_text
 from auctiondsl.auction.types import Type, type_text
@@ -128,7 +129,7 @@ class Plan:
         """Of all that a point's exact values depend on, besides the point."""
         tables = [hashlib.sha256(read_bytes(table)).hexdigest() for table in self._tables]
         fixed = sorted((name, repr(value)) for name, value in self.fixed.items())
-        facts = __version__, self._text, tables, fixed, self._concept, measures
+        facts = version("auctiondsl"), self._text, tables, fixed, self._concept, measures
         return hashlib.sha256(ascii(facts).encode()).hexdigest()
 
 

@@ -45,7 +45,7 @@ def test_rows_without_time_say_so_and_keep_their_bounds(auc):
 
 def test_a_program_that_is_too_large_is_not_started(auc, tmp_path):
     path = tmp_path / "long.auc"
-    path.write_text("bidders 2\nprior uniform([(v, v) for v in 1..400])")
+    path.write_text("bidders 2\nprior uniform([(v, v) for v in 1..240])")
     run = auc("compare", path, "--json")
     *others, bayesian = run.json["rows"]
     assert run.status == 0

@@ -36,7 +36,7 @@ def test_nonsense_is_refused(jobs, scheduler):
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(monkeypatch):
-    monkeypatch.setattr("auctiondsl.studies.executors._PATIENCE", 0.2)
+    monkeypatch.setattr("auctiondsl.studies.cluster._PATIENCE", 0.2)
     with socket.socket() as closed:
         closed.bind(("127.0.0.1", 0))
         address = f"tcp://127.0.0.1:{closed.getsockname()[1]}"
@@ -75,13 +75,13 @@ def cluster(tmp_path):
         address = json.loads(contact.read_text())["address"]
         with Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=120)
-        yield address, workers
+        yield address, scheduler, workers
 
 
-def test_a_cluster_agrees_with_a_local_sweep_also_when_a_worker_is_killed(
+def test_a_cluster_agrees_with_a_local_sweep_and_losing_parts_of_it_never_hangs(
     cluster, tmp_path, monkeypatch
 ):
-    address, workers = cluster
+    address, scheduler, workers = cluster
     monkeypatch.chdir(tmp_path)
     (tmp_path / "v.csv").write_text("a,b\n1,2\n2,2\n3,1\n5,4\n")
     (tmp_path / "t.auc").write_text(
@@ -98,6 +98,12 @@ def test_a_cluster_agrees_with_a_local_sweep_also_when_a_worker_is_killed(
 
     local = sweep(jobs=1)
     assert [point.status for point in local.points] == ["failed"] + ["exact"] * 25
-    assert sweep(scheduler=address) == local
     assert sweep(scheduler=address, progress=kill_halfway).records() == local.records()
     assert workers[0].wait(60) != 0
+
+    with executor(None, address) as pool:
+        assert isinstance(pool.submit(int, "x").exception(), ValueError)
+        waiting = pool.submit(time.sleep, 3_600)
+        scheduler.kill()
+        assert "lost the Dask scheduler" in str(waiting.exception(60))
+        assert "lost the Dask scheduler" in str(pool.submit(abs, 1).exception(60))

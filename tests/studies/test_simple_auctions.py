@@ -7,6 +7,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import pytest
+from reference import all_allocations, brute_force_deterministic
 
 import auctiondsl as ad
 from auctiondsl.auction.priors import Independent, Joint
@@ -136,18 +137,9 @@ def test_single_item_rows_agree_with_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(6))
-def test_the_deterministic_row_is_the_best_table_of_prices(seed):
-    values = VALUES[1:4]
-    auction, best = random_auction(seed, 2, values=values), 0
-    tables = [dict(zip(values, t, strict=True)) for t in itertools.product([*values, 99], repeat=3)]
-    listed = list(auction.joint.rows())
-    for first, second in itertools.product(tables, repeat=2):
-        if not any(a >= first[b] and b >= second[a] for a in values for b in values):
-            paid = (
-                c * (first[b] if a >= first[b] else second[a] * (b >= second[a]))
-                for (a, b), c in listed
-            )
-            best = max(best, sum(paid))
+def test_the_deterministic_row_is_the_best_monotone_rule(seed):
+    auction = random_auction(seed, 2, values=VALUES[1:4])
+    best = brute_force_deterministic(auction)
     rows = rows_of(auction)
     assert rows["deterministic optimum"].revenue == rows["2-lookahead"].revenue == best
 
@@ -215,17 +207,6 @@ def test_item_prices_are_truthful_and_no_single_change_earns_more(seed):
         assert replace(found, prices=prices).revenue() <= found.revenue()
 
 
-def every_allocation(auction):
-    count, market = len(auction.bidders), auction.market
-    if auction.feasible:
-        shares = itertools.product([Fraction(0), *market.lots(())], repeat=count)
-        return list(filter(market.allows, shares))
-    return [
-        tuple(frozenset(j for j, owner in enumerate(owners) if owner == i) for i in range(count))
-        for owners in itertools.product(range(count + 1), repeat=len(auction.items))
-    ]
-
-
 @pytest.mark.parametrize(
     "case",
     [
@@ -238,7 +219,7 @@ def every_allocation(auction):
 )
 def test_vcg_agrees_with_a_list_of_every_allocation(case):
     auction = ad.load(CASES / f"{case}.auc")
-    allocations = every_allocation(auction)
+    allocations = all_allocations(auction)
 
     def revenue(bids):
         worth = [list(map(auction.market.value, bids, allocation)) for allocation in allocations]
