@@ -3,13 +3,18 @@
 import math
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.prices import PriceMechanism
+from auctiondsl.auction.proofs import Certificate, IncentiveProof, SupplyProof
 from auctiondsl.errors import InputError, StoppedError
+from auctiondsl.mechanisms.analysis import FixedPrice, KHighest, Pivot, markup
+from auctiondsl.mechanisms.listing import written_out
 from auctiondsl.mechanisms.lookahead import Inner, Lookahead
-from auctiondsl.solution import solve
+from auctiondsl.mechanisms.ranking import kept_bidders
+from auctiondsl.solution import Solution, solve
 from auctiondsl.solving.backends import backend
 from auctiondsl.solving.watch import Progress, Stopped, Watch
 
@@ -86,3 +91,53 @@ def lookahead(
     call, a use that needs the solver raises a `StoppedError`.
     """
     return Lookahead(auction, k, _Solver.of(solver, time_limit, progress))
+
+
+def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None) -> Solution:
+    """The auction written out and checked, with a bound on the optimum that needs no search.
+
+    Theorem 5.1 often gives a better bound, but the checker takes no theorem on trust.
+    """
+    from auctiondsl.checking.checker import checked_bound, checked_revenue
+    from auctiondsl.formulations.compact import Compact
+    from auctiondsl.formulations.fallbacks import welfare_bound
+    from auctiondsl.formulations.seats import Seats
+
+    auction, listed = mechanism.auction, written_out(mechanism)
+    proofs: list[SupplyProof | IncentiveProof] = []
+    if mechanism.keeps_all:
+        proofs.append(solve(auction, solver=solver, time_limit=time_limit).certificate.proof)
+    elif auction.by_prices:
+        proofs += Compact(auction).quick_proofs()
+    else:
+        proofs.append(welfare_bound(Seats(auction)))
+    bound, proof = min(((checked_bound(auction, p), p) for p in proofs), key=lambda pair: pair[0])
+    return Solution(Certificate(listed, proof, checked_revenue(listed), bound))
+
+
+def _by_prices(auction: Auction, name: str) -> Auction:
+    if auction.bayesian:
+        raise InputError(
+            f"the {name} auction is not defined under Bayesian truthfulness",
+            'Use auction.under("truthful-in-expectation").',
+        )
+    return auction if auction.ex_post else replace(auction, participation="ex-post")
+
+
+def k_highest(auction: Auction, k: int = 2, *, solver: str | None = None) -> KHighest:
+    """The optimal auction, with only the k highest bidders allowed to win (§5.1)."""
+    kept = kept_bidders(auction, k)
+    optimum = _Solver.of(solver, None).optimal(_by_prices(auction, "k-highest")).mechanism
+    assert isinstance(optimum, PriceMechanism)
+    return KHighest(auction, kept, optimum)
+
+
+def fixed_price(auction: Auction, k: int = 2, t: object = None) -> FixedPrice:
+    """The k highest are offered t times the next bid, except one who is held in reserve (§5.1)."""
+    return FixedPrice(auction, kept_bidders(auction, k), markup(k, t))
+
+
+def pivot(auction: Auction, k: int = 2, t: object = None, *, solver: str | None = None) -> Pivot:
+    """A random pivot wins, unless a bid of t times the next sets off the lookahead (§5.1)."""
+    inner = lookahead(_by_prices(auction, "t-pivot"), k, solver=solver)
+    return Pivot(auction, inner.k, markup(k, t), inner)

@@ -1,6 +1,6 @@
 """Single-item mechanisms that offer each bidder a random price, set by the others' bids."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -53,6 +53,13 @@ class PriceMechanism(Mechanism):
                 menus[i].setdefault(tuple(point), []).append((price, chance))
         return menus
 
+    def listed(self) -> Iterator[tuple[int, tuple[int, ...], Fraction]]:
+        """Each offer: its bidder, the places of the bids in which she bids it, and its chance."""
+        for i, table in enumerate(self.offers):
+            points = self.auction.joint.grid.index(table.keys).tolist()
+            for point, chance in zip(points, table.numbers.fractions(), strict=True):
+                yield i, tuple(point), chance
+
     def prices(self, bidder: int, bids: Profile) -> list[tuple[Fraction, Fraction]]:
         """The prices that the bidder faces given the others' bids, each with its chance."""
         places = zip(self.auction.joint.positions, bids, strict=True)
@@ -67,6 +74,17 @@ class PriceMechanism(Mechanism):
                     left -= chance
                     yield sale(len(bids), i, price, chance)
         yield sale(len(bids), None, Fraction(0), left)
+
+
+def price_mechanism(
+    auction: Auction, offers: Mapping[tuple[int, tuple[int, ...]], Fraction]
+) -> PriceMechanism:
+    """From the chance of each offer, by its bidder and its places."""
+    rows = np.array([(i, *point) for i, point in offers], np.int64)
+    rows = rows.reshape(-1, len(auction.bidders) + 1)
+    keys, chances = auction.joint.grid.keys(rows[:, 1:]), Rationals.of(list(offers.values()))
+    own = (rows[:, 0] == i for i in range(len(auction.bidders)))
+    return PriceMechanism(auction, tuple(BidTable(keys[k], chances.take(k)) for k in own))
 
 
 def sale(bidders: int, winner: int | None, price: Fraction, chance: Fraction) -> Outcome:

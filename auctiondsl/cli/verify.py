@@ -2,6 +2,7 @@
 
   auc verify proof.json
   auc verify proof.json --against collectors.auc
+  auc verify lottery.json
 
 The exit status is 0 if all that the certificate states is true, and 1 if it is rejected.
 """
@@ -22,27 +23,38 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.reporting.results import as_json, proof_size, statement, verdict
+    from auctiondsl.checking.derandomization_files import is_derandomization
     from auctiondsl.reporting.text import heading
-    from auctiondsl.solution import verify
 
     if not args.against and (args.set or args.concept):
         raise InputError("--set and --concept apply to the file given with --against")
     against = options.load_auction(args, args.against) if args.against else None
     terminal.doing(f"checking {args.certificate}")
-    solution = verify(args.certificate, against=against, max_profiles=args.max_profiles)
-    if args.json:
-        terminal.say_json(as_json(solution))
-        return terminal.DONE
+    accepted = terminal.coloured("Accepted.", "green")
+    if is_derandomization(args.certificate):
+        from auctiondsl.derandomizing import verified
+        from auctiondsl.reporting.derandomization import answer_json, answer_text
+
+        result = verified(args.certificate, against, args.max_profiles)
+        auction, facts = result.mechanism.auction, answer_json(result)
+        text = f"{accepted} The stored mechanism is feasible and truthful.\n{answer_text(result)}"
+    else:
+        from auctiondsl.reporting.results import as_json, proof_size, statement, verdict
+        from auctiondsl.solution import verify
+
+        solution = verify(args.certificate, against=against, max_profiles=args.max_profiles)
+        auction, facts = solution.auction, as_json(solution)
+        text = (
+            f"{verdict(solution)}\n\n{accepted} {statement(solution)}\n"
+            f"The proof has {proof_size(solution)}."
+        )
     subject = (
         f"It is the auction of {args.against}."
         if against
-        else "The auction is the one stored in the certificate; --against FILE compares it with yours."
+        else "The auction is the one stored in the file; --against FILE compares it with yours."
     )
-    terminal.say(
-        heading(solution.auction),
-        verdict(solution),
-        f"{terminal.coloured('Accepted.', 'green')} {statement(solution)}\n"
-        f"The proof has {proof_size(solution)}.\n{subject}",
-    )
+    if args.json:
+        terminal.say_json(facts)
+    else:
+        terminal.say(heading(auction), f"{text}\n{subject}")
     return terminal.DONE

@@ -16,15 +16,18 @@ Row = dict[Any, Fraction | int]
 class Rows:
     def __init__(self) -> None:
         #: The position of each variable, in the order of first mention.
-        self.columns: dict[Hashable, int] = {}
+        self.columns: dict[Any, int] = {}
         self._entries: list[tuple[int, int, int]] = []
         self._limits: list[int] = []
+
+    def __len__(self) -> int:
+        return len(self._limits)
 
     def _place(self, name: Hashable) -> int:
         return self.columns.setdefault(name, len(self.columns))
 
     def add(self, row: Row, limit: Fraction | int) -> None:
-        """The sum is at most the limit. The row is scaled to whole numbers, and its dual with it."""
+        """The sum is at most the limit. A row with fractions is scaled to whole numbers."""
         *entries, whole = Rationals.of([*row.values(), limit]).numerators.tolist()
         places = map(self._place, row)
         self._entries += [(len(self._limits), *e) for e in zip(places, entries, strict=True)]

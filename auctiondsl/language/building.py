@@ -10,6 +10,7 @@ from typing import Any
 from auctiondsl.auction.auction import SETTINGS, Auction
 from auctiondsl.auction.feasible import FeasibleSet
 from auctiondsl.auction.oracle import WelfareOracle
+from auctiondsl.auction.prior_oracle import PriorOracle
 from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.errors import InputError, LimitError, printable
@@ -49,13 +50,25 @@ def build(
     - An array or a list with a profile in each row, and perhaps a weight for each in `weights`.
     - An array of weights with an axis for each bidder, whose types along it are in `values`.
     - A data frame with a column for each bidder, and perhaps a probability, weight or count.
-    - A `Prior`.
+    - A `Prior`, or a `PriorOracle`.
 
     `bidders` and `items` are counts or names, and are otherwise inferred. `feasible` is a
     `FeasibleSet`, text such as "units(2)", or a welfare oracle.
     """
     budget = Budget(max_profiles)
     people, goods = _names(bidders, "bidders", MAX_BIDDERS), _names(items, "items", MAX_ITEMS)
+    if isinstance(prior, PriorOracle):
+        if any(given is not None for given in (values, weights, items, valuation, feasible)):
+            raise InputError("an oracle is the whole prior of an auction for a single item")
+        return Auction(
+            people or numbered(prior.bidders),
+            prior,
+            printable(str(title)),
+            concept=concept,
+            participation=participation,
+            subsidies=subsidies,
+            max_profiles=max_profiles,
+        )
     contents = contents_of(prior, values, weights, people, budget)
     valuation = valuation or _valuation(contents.example, feasible)
     people = people or _bidders(contents, valuation, goods)

@@ -5,8 +5,11 @@ the rest are conditioned on. The problem's prior holds only bids that keep her i
 prices do too. She therefore gains nothing by moving in or out.
 """
 
+import random
 from bisect import bisect_left
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -21,14 +24,17 @@ from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.priors import Joint
 from auctiondsl.auction.tables import TableMechanism
 from auctiondsl.auction.types import Profile
-from auctiondsl.errors import InputError, LimitError
+from auctiondsl.errors import InputError, LimitError, OracleError
 from auctiondsl.mechanisms.conditionals import Conditionals
-from auctiondsl.mechanisms.ranking import Top, kept_bidders, outcomes_of
+from auctiondsl.mechanisms.estimates import Estimate, estimate
+from auctiondsl.mechanisms.ranking import Sale, Top, kept_bidders, outcomes_of
 
 #: Profiles in one solve for `revenue`. Two bidders need only a minimum cut, which takes far more.
 _BATCH, _BATCH_OF_TWO = 2_000, 200_000
 #: Bids and profiles that each cache holds before it starts afresh.
 _REMEMBERED = 1_000_000
+#: What a solved problem weighs beside its profiles.
+_OVERHEAD = 100
 
 
 @dataclass(frozen=True)
@@ -91,12 +97,13 @@ class Lookahead(Mechanism):
     def inner(self, top: Top, bids: Profile) -> Inner | None:
         """The auction for the top bidders, or None if the prior rules out their being on top."""
         known = {i: bid for i, bid in enumerate(bids) if i not in top.members}
-        if (key := (top.members, tuple(known.values()))) not in self._asked:
-            inner = self._solve(top, self._conditional(known))
-            if len(self._asked) * len(bids) > _REMEMBERED:
-                self._asked.clear()
-            self._asked[key] = inner
-        return self._asked[key]
+        key = top.members, tuple(known.values())
+        with suppress(KeyError):
+            return self._asked[key]
+        if len(self._asked) * len(bids) > _REMEMBERED:
+            self._asked = {}
+        inner = self._asked[key] = self._solve(top, self._conditional(known))
+        return inner
 
     def _conditional(self, known: dict[int, Fraction]) -> Joint | None:
         self._queries += 1
@@ -126,35 +133,38 @@ class Lookahead(Mechanism):
         on_average = self.auction.bayesian and not self.keeps_all
         if not on_average:
             prior = Joint.from_arrays(prior.types, prior.index[inside], prior.weights[inside])
-        if (key := (prior, lowest, top.cut) if on_average else (prior,)) not in self._solved:
-            if on_average:
-                found = self._solver.above(self._problem(prior), lowest, top.cut)
-                chance = Fraction(total(prior.weights[inside]), prior.total)
-                found = Inner(found.mechanism, found.revenue / chance)
-            else:
-                found = self._solver.optimal(self._problem(prior))
-            if self._held > _REMEMBERED:
-                self._asked, self._solved, self._held = {}, {}, 0
-            self._solved[key] = found
-            self._held += prior.size + 100
-        return self._solved[key]
+        key = (prior, lowest, top.cut) if on_average else (prior,)
+        if found := self._solved.get(key):
+            return found
+        if on_average:
+            found = self._solver.above(self._problem(prior), lowest, top.cut)
+            chance = Fraction(total(prior.weights[inside]), prior.total)
+            found = Inner(found.mechanism, found.revenue / chance)
+        else:
+            found = self._solver.optimal(self._problem(prior))
+        if self._held > _REMEMBERED:
+            self._asked, self._solved, self._held = {}, {}, 0
+        self._solved[key] = found
+        self._held += prior.size + _OVERHEAD
+        return found
 
-    def outcomes(self, bids: Profile) -> Iterator[Outcome]:
+    def sales(self, top: Top, bids: Profile) -> Iterator[Sale]:
+        inner, own = self.inner(top, bids), tuple(bids[i] for i in top.members)
+        if inner is None or (self.auction.bayesian and not _is_listed(inner, own)):
+            return
+        for outcome in inner.mechanism.outcomes(own):
+            for seat, i in enumerate(top.members):
+                if outcome.allocation[seat]:
+                    yield i, outcome.payments[seat], outcome.probability
+
+    def outcomes(self, bids: Profile) -> Iterable[Outcome]:
         if self.auction.bayesian:
             self._require_known_types(bids)
         top = Top.of(bids, self.k)
-        inner, own = self.inner(top, bids), tuple(bids[i] for i in top.members)
-        if inner and self.keeps_all:
-            return iter(inner.mechanism.outcomes(bids))
-        if inner is None or (self.auction.bayesian and not _is_listed(inner, own)):
-            return outcomes_of((), len(bids))
-        sales = (
-            (i, outcome.payments[seat], outcome.probability)
-            for outcome in inner.mechanism.outcomes(own)
-            for seat, i in enumerate(top.members)
-            if outcome.allocation[seat]
-        )
-        return outcomes_of(sales, len(bids))
+        if self.keeps_all and (inner := self.inner(top, bids)):
+            # Under interim participation a loser may pay too.
+            return inner.mechanism.outcomes(bids)
+        return outcomes_of(self.sales(top, bids), len(bids))
 
     def _require_known_types(self, bids: Profile) -> None:
         auction = self.auction
@@ -181,6 +191,18 @@ class Lookahead(Mechanism):
         batches = Conditionals(self.auction.joint, self.k).stacked(rows)
         earned = (p * self._solver.optimal(self._problem(joint)).revenue for joint, p in batches)
         return sum(earned, Fraction(0))
+
+    def estimate(self, samples: int, seed: int = 0, executor: Executor | None = None) -> Estimate:
+        """The revenue from a sample of profiles. It is the same with or without an executor."""
+        most = max(support[-1] for support in self.auction.prior.supports)
+        return estimate(self._sampled_revenue, most, samples, seed, executor)
+
+    def _sampled_revenue(self, rng: random.Random) -> Fraction:
+        """What a drawn problem earns on average varies less than what the drawn bids pay."""
+        bids = self.auction.prior.sample(rng)
+        if (inner := self.inner(Top.of(bids, self.k), bids)) is None:
+            raise OracleError("the oracle drew a profile to which its answers give probability 0")
+        return inner.revenue
 
 
 def _is_listed(inner: Inner, bids: Profile) -> bool:

@@ -38,6 +38,11 @@ class Top:
         """Whether the member would stay one with this bid."""
         return bid > self.cut or (bid == self.cut and member < self.rival)
 
+    def joined(self, own: Profile, rest: Profile) -> Profile:
+        """A number for each bidder: the members' from `own`, and the others' from `rest`."""
+        inside = dict(zip(self.members, own, strict=True))
+        return tuple(inside.get(i, value) for i, value in enumerate(rest))
+
 
 def kept_bidders(auction: Auction, k: int) -> int:
     """A valid k for the auction, cut down to the number of bidders."""

@@ -9,7 +9,7 @@ from collections import defaultdict
 from fractions import Fraction
 
 from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.prices import sale
+from auctiondsl.auction.menus import single_item_entry
 from auctiondsl.auction.tables import Entry, Point, TableMechanism
 from auctiondsl.formulations.rows import Row, Rows
 from auctiondsl.solving.exact import solve_exactly
@@ -51,8 +51,6 @@ def solve_above(
         for i, price in prices.get(point, ()):
             wins[i] += chances[point, i, price]
             paid[i] += chances[point, i, price] * price
-        winners = [*enumerate(wins), (None, Fraction(1) - sum(wins))]
-        lottery = ((p, sale(len(point), i, floor, p).allocation) for i, p in winners if p)
-        return Entry(tuple(lottery), tuple(paid))
+        return single_item_entry(wins, paid)
 
     return TableMechanism(auction, {point: entry(point) for point in (*support, *prices)})

@@ -23,7 +23,7 @@ from auctiondsl.solving.floats import Backend, Estimate, Floats, Scaled
 from auctiondsl.solving.watch import Progress, Watch
 
 
-class _Relaxation:
+class WholeVariables:
     """A program whose variables are the questions."""
 
     def __init__(self, program: Program, backend: Backend, watch: Watch) -> None:
@@ -119,7 +119,7 @@ class Cores:
         matrix = Matrix(local, np.searchsorted(variables, a.columns[entries]), a.entries[entries])
         capped = np.ones(len(variables), bool)
         program = Program(own, matrix, self._program.limits[rows], capped, ~capped)
-        search = Search(_Relaxation(program, self._backend, self._watch), self._watch, lattice=True)
+        search = Search(WholeVariables(program, self._backend, self._watch), self._watch, lattice=True)
         search.run()
         return _Core(variables, rows, own, search)
 

@@ -1,0 +1,93 @@
+"""A lottery over deterministic mechanisms, or the inequality that forbids one."""
+
+from fractions import Fraction
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.menus import Derandomization, Menu, MenuMechanism, is_bayesian, point_on
+from auctiondsl.auction.numbers import number_text
+from auctiondsl.auction.proofs import Leaf
+from auctiondsl.auction.tables import Line
+from auctiondsl.checking.writing import plain
+from auctiondsl.derandomizing import Inequality
+from auctiondsl.reporting.text import amount, brief, plural, some, table
+
+#: The most parts and table rows that are shown.
+_PARTS, _ROWS = 6, 30
+
+
+def _bids(auction: Auction, line: Line) -> str:
+    bids = list(map(brief, auction.bids_at(point_on(line, 0))))
+    bids[line[0]] = "_"
+    return f"({some(bids)})"
+
+
+def _price(part: MenuMechanism, line: Line) -> str:
+    menu = part.menus.get(line, Menu())
+    prices = ["over " * offer.strict + brief(offer.price) for offer in menu.offers] or ["-"]
+    return ", ".join([*prices, *[f"fee {brief(menu.fee)}"] * bool(menu.fee)])
+
+
+def _more(count: int, shown: int, noun: str) -> str:
+    return f"\n  and {plural(count - shown, f'more {noun}')}" * (count > shown)
+
+
+def _lottery(result: Derandomization) -> str:
+    auction, parts = result.mechanism.auction, result.parts
+    same = (
+        "Each type of each bidder keeps her chance and her expected payment."
+        if is_bayesian(result.mechanism)
+        else "At all bids, each bidder keeps her chance and her expected payment."
+    )
+    if len(parts) == 1:
+        return f"One deterministic truthful mechanism implements it, with no coin.\n{same}"
+    lines = sorted({line for _, part in parts for line in part.menus})
+    varying = [line for line in lines if len({part.menus.get(line) for _, part in parts}) > 1]
+    shown = parts[:_PARTS]
+    rows = (
+        (auction.bidders[line[0]], _bids(auction, line), *(_price(m, line) for _, m in shown))
+        for line in varying[:_ROWS]
+    )
+    header = ("bidder", "others bid", *(f"chance {brief(p)}" for p, _ in shown))
+    return (
+        f"A lottery over {len(parts):,} deterministic truthful mechanisms implements it.\n"
+        f"{same}\n\nThe prices, where they differ (a dash: she cannot win):\n{table(header, rows)}"
+        f"{_more(len(varying), _ROWS, 'row')}{_more(len(parts), _PARTS, 'mechanism')}"
+    )
+
+
+def answer_text(result: Derandomization) -> str:
+    if (cut := result.inequality) is None:
+        return _lottery(result)
+    auction, broken = result.mechanism.auction, Inequality.of(result.mechanism, cut)
+
+    def row(i: int, bids: tuple[object, ...], coefficient: int) -> tuple[str, ...]:
+        chance = sum(o.probability * o.allocation[i] for o in result.mechanism.outcomes(bids))
+        shown = f"({some(list(map(auction.show, bids)))})"
+        return str(coefficient), auction.bidders[i], shown, brief(Fraction(chance))
+
+    rows = table(("count", "bidder", "wins at", "chance"), (row(*t) for t in broken.terms[:_ROWS]))
+    cases = sum(isinstance(node, Leaf) for node in cut.tree)
+    return (
+        "No lottery over deterministic truthful mechanisms implements it. Count these wins:\n"
+        f"{rows}{_more(len(broken.terms), _ROWS, 'row')}\n"
+        f"Every deterministic truthful mechanism scores at most {broken.at_most} "
+        f"(proved in {plural(cases, 'case')}).\n"
+        f"This mechanism scores {amount(broken.reached)} on average."
+    )
+
+
+def answer_json(result: Derandomization) -> dict[str, object]:
+    auction = result.mechanism.auction
+    if result.inequality is None:
+        return {
+            "status": "implemented",
+            "matches": "interim" if is_bayesian(result.mechanism) else "everywhere",
+            "probabilities": [number_text(probability) for probability, _ in result.parts],
+        }
+    broken = Inequality.of(result.mechanism, result.inequality)
+    terms = [
+        {"bidder": auction.bidders[i], "bids": plain(bids), "coefficient": number_text(a)}
+        for i, bids, a in broken.terms
+    ]
+    numbers = {"at_most": number_text(broken.at_most), "reached": number_text(broken.reached)}
+    return {"status": "impossible", "inequality": {"terms": terms, **numbers}}

@@ -1,0 +1,162 @@
+"""Decide whether random thresholds are a lottery over deterministic truthful mechanisms.
+
+They are if stable sets with probabilities that sum to 1 at most can cover every threshold's chance.
+The dual of that program puts weights on thresholds, so that no stable set weighs more than 1. Sets
+are added until the cover fits, or until no set is heavier, and then the weights are the proof.
+"""
+
+import math
+import random
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.numbers import Rationals
+from auctiondsl.auction.proofs import BranchedCut
+from auctiondsl.errors import LimitError
+from auctiondsl.formulations.program import Matrix, Program
+from auctiondsl.limits import MAX_COMPETING_OFFERS
+from auctiondsl.mechanisms.decomposition import Chances, Draws, by_one_coin, side_by_side
+from auctiondsl.solving.exact import estimate, made_exact
+from auctiondsl.solving.floats import Backend, Scaled
+from auctiondsl.solving.odd_cycles import broken_ring
+from auctiondsl.solving.rivals import Rivals, Stable, groups
+from auctiondsl.solving.watch import Progress, Watch
+
+#: A float weight of 1 as a whole number, and the excess over it that is taken for rounding.
+_ONE, _NOISE = 2**24, 2**8
+#: Quick tries at a heavy set, before the exact search.
+_TRIES = 30
+
+Cover = list[tuple[Fraction, Stable]]
+
+
+def _weight(weights: Sequence[int], stable: Stable) -> int:
+    return sum(weights[k] for k in stable)
+
+
+def _peeled(rivals: Rivals, watch: Watch) -> Cover:
+    """A cover that often fits: again and again, take a set that relieves the fullest cliques."""
+    chances, cover = Rationals.of(rivals.chances), []
+    left, rng = chances.numerators.tolist(), random.Random(0)
+    while any(left):
+        watch.check()
+        loads = [sum(left[k] for k in clique) for clique in rivals.cliques]
+        fullest, urgency = max(loads), [int(amount > 0) for amount in left]
+        for clique, load in zip(rivals.cliques, loads, strict=True):
+            for k in clique:
+                urgency[k] += int(_ONE * (load / fullest) ** 8) * (left[k] > 0)
+        stable = frozenset(k for k in rivals.heavy(urgency, rng) if left[k])
+        step = min(left[k] for k in stable)
+        for k in stable:
+            left[k] -= step
+        cover.append((Fraction(step, chances.denominator), stable))
+    return cover
+
+
+class _Covering:
+    def __init__(self, rivals: Rivals, sets: list[Stable], backend: Backend, watch: Watch) -> None:
+        self._rivals, self._sets, self._backend, self._watch = rivals, sets, backend, watch
+        self._chances, self._rng = Rationals.of(rivals.chances), random.Random(0)
+
+    def _program(self) -> Program:
+        rows = np.repeat(np.arange(len(self._sets)), list(map(len, self._sets)))
+        columns = np.array([k for stable in self._sets for k in sorted(stable)])
+        matrix, none = Matrix(rows, columns, np.ones_like(rows)), np.zeros(len(self._chances), bool)
+        limits = np.ones(len(self._sets), np.int64)
+        return Program(self._chances.numerators, matrix, limits, none, none)
+
+    def _quick(self, weights: Sequence[int]) -> list[Stable]:
+        return list(dict.fromkeys(self._rivals.heavy(weights, self._rng) for _ in range(_TRIES)))
+
+    def _grown(self, weights: Sequence[int], most: int) -> bool:
+        """Add sets that weigh more than `most`, if there are any."""
+        heavier = [stable for stable in self._quick(weights) if _weight(weights, stable) > most]
+        if not heavier:
+            _, best = self._rivals.heaviest(weights, most, self._backend, self._watch)
+            heavier = [best] if best else []
+        new = [stable for stable in heavier if stable not in self._sets]
+        self._sets += new
+        return bool(new)
+
+    def run(self) -> Cover | BranchedCut:
+        rough = np.array(self._rivals.chances, float)
+        while True:
+            self._watch.report(Progress("looking for a lottery", columns=len(self._sets)))
+            scaled = Scaled(self._program())
+            guess = estimate(scaled, self._backend, self._watch)
+            if guess and rough @ (w := np.maximum(scaled.primal(guess), 0)) > 1 + 1e-7:
+                weights = np.rint(w * _ONE).astype(np.int64).tolist()
+                if self._grown(weights, _ONE + _NOISE):
+                    continue
+            optimum, one = made_exact(scaled, guess, self._backend, self._watch), self._chances
+            if optimum.value <= one.denominator:
+                shares = zip(optimum.dual.fractions(), self._sets, strict=True)
+                return [(share / one.denominator, stable) for share, stable in shares if share]
+            weights = optimum.primal.numerators.tolist()
+            if not self._grown(weights, optimum.primal.denominator):
+                return self._simplest(weights)
+
+    def _simplest(self, weights: list[int]) -> BranchedCut:
+        """The coarsest rounding of the weights that the mechanism still breaks."""
+        top, levels = max(weights), 1
+        while True:
+            small = [round(Fraction(w * levels, top)) for w in weights] if levels < top else weights
+            small = [w // math.gcd(*small) for w in small]
+            reached = sum(w * chance for w, chance in zip(small, self._rivals.chances, strict=True))
+            least = max(_weight(small, stable) for stable in (*self._sets, *self._quick(small)))
+            if least < reached:
+                cut, _ = self._rivals.heaviest(small, least, self._backend, self._watch)
+                if cut.at_most < reached:
+                    return cut
+            levels += 1 + levels // 12
+
+
+def _trimmed(rivals: Rivals, cover: Cover) -> Draws:
+    """Take each threshold out of the sets that cover it too often."""
+    cover = [*cover, (Fraction(1) - sum(share for share, _ in cover), frozenset())]
+    for k, chance in enumerate(rivals.chances):
+        excess = sum(share for share, stable in cover if k in stable) - chance
+        for at, (share, stable) in enumerate(cover):
+            if excess and k in stable:
+                taken = min(share, excess)
+                cover[at], excess = (taken, stable - {k}), excess - taken
+                if taken < share:
+                    cover.append((share - taken, stable))
+    return [(p, [rivals.thresholds[k] for k in sorted(stable)]) for p, stable in cover if p]
+
+
+def _decided(rivals: Rivals, backend: Backend, watch: Watch) -> Draws | BranchedCut:
+    if len(rivals.thresholds) > MAX_COMPETING_OFFERS:
+        raise LimitError(
+            f"{len(rivals.thresholds):,} random offers compete with one another; "
+            f"the limit is {MAX_COMPETING_OFFERS:,}",
+            "Use coarser values. `auc solve --concept deterministic` needs no lottery.",
+        )
+    cover: Cover | BranchedCut = (peeled := _peeled(rivals, watch))
+    if sum(share for share, _ in peeled) > 1:
+        cover = _Covering(rivals, [stable for _, stable in peeled], backend, watch).run()
+    return cover if isinstance(cover, BranchedCut) else _trimmed(rivals, cover)
+
+
+def decide(
+    auction: Auction, chances: Chances, backend: Backend, watch: Watch
+) -> Draws | BranchedCut:
+    """A lottery, or an inequality that forbids one. Each connected group is decided alone."""
+    # A certain threshold competes with none, or the item would be sold more than once.
+    lotteries: list[Draws] = [[(Fraction(1), [t for t, chance in chances.items() if chance == 1])]]
+    tangled = []
+    for rivals in groups(auction, {t: chance for t, chance in chances.items() if chance < 1}):
+        if len({bidder for bidder, _ in rivals.thresholds}) <= 2:
+            lotteries.append(by_one_coin(dict(zip(rivals.thresholds, rivals.chances, strict=True))))
+        elif ring := broken_ring(rivals, watch):
+            return rivals.heaviest(*ring, backend, watch)[0]
+        else:
+            tangled.append(rivals)
+    for rivals in tangled:
+        if isinstance(found := _decided(rivals, backend, watch), BranchedCut):
+            return found
+        lotteries.append(found)
+    return side_by_side(lotteries)
