@@ -6,8 +6,10 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.auction.numbers import Rationals, summable, times
+from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.proofs import IncentiveProof, Leaf
 from auctiondsl.auction.tables import Entry, TableMechanism
+from auctiondsl.formulations.compact import Compact
 from auctiondsl.formulations.incentives import Average
 from auctiondsl.formulations.seats import Seats
 
@@ -19,7 +21,14 @@ def welfare_bound(seats: Seats) -> IncentiveProof:
     return IncentiveProof((Leaf(tuple(rows)),))
 
 
-def posted_price(seats: Seats) -> TableMechanism:
+def simple_mechanism(seats: Seats) -> PriceMechanism | TableMechanism:
+    if seats.auction.valuation != "single-item":
+        return _posted_price(seats)
+    compact = Compact(seats.auction)
+    return compact.mechanism(compact.highest_bidder())
+
+
+def _posted_price(seats: Seats) -> TableMechanism:
     """Offer the bidder of the greatest expected value her best lot, at each line's best price."""
     auction, market = seats.auction, seats.auction.market
     count = len(auction.bidders)

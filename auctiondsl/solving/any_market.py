@@ -6,7 +6,7 @@ from fractions import Fraction
 from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.numbers import Rationals
 from auctiondsl.auction.proofs import Branch, IncentiveProof, Incentives, Leaf
-from auctiondsl.formulations.fallbacks import posted_price, welfare_bound
+from auctiondsl.formulations.fallbacks import simple_mechanism, welfare_bound
 from auctiondsl.formulations.master import Master
 from auctiondsl.formulations.program import Optimum
 from auctiondsl.formulations.seats import Seats
@@ -46,7 +46,9 @@ class TableSearch:
                 master.charge_thresholds()
                 self._search = None
                 point, _ = self._optimum()
-            found.mechanisms.append(master.mechanism(point) if point else posted_price(self._seats))
+            found.mechanisms.append(
+                master.mechanism(point) if point else simple_mechanism(self._seats)
+            )
         except Stopped:
             self._salvage()
         if self._proof:
@@ -101,7 +103,7 @@ class TableSearch:
         """Offer all that may be true. If an unfinished master allows a lie, the checker sees it."""
         found = self._found
         found.stopped = True
-        found.mechanisms.append(posted_price(self._seats))
+        found.mechanisms.append(simple_mechanism(self._seats))
         found.proofs.append(welfare_bound(self._seats))
         if self._search and self._search.best:
             found.mechanisms.append(self.master.mechanism(self._search.best.primal))
