@@ -34,4 +34,4 @@ def run(args: Namespace) -> int:
     else:
         wrote = f"Wrote {printable(args.output)}"
         terminal.say(heading(solution.auction), verdict(solution), wrote)
-    return options.status_of(solution)
+    return terminal.STOPPED if solution.interrupted else options.status_of(solution)

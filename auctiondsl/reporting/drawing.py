@@ -16,7 +16,7 @@ from auctiondsl.auction.numbers import Ints
 from auctiondsl.errors import printable
 from auctiondsl.extras import optional
 from auctiondsl.reporting.blocks import Picture
-from auctiondsl.reporting.labels import clipped
+from auctiondsl.reporting.labels import WIDEST_TICK, clipped
 
 Floats = NDArray[np.float64]
 
@@ -82,8 +82,11 @@ class Scale:
 
     def mark(self, axis: Any) -> None:
         count = len(self.labels)
-        at = range(0, count, 1 if count <= _TICKS + 3 else math.ceil(count / _TICKS))
-        labels = [clipped(printable(self.labels[k]), 13) for k in at]
+        step = 1 if count <= _TICKS + 3 else math.ceil(count / _TICKS)
+        # Near each evenly spaced place, the shortest label is the roundest number.
+        nearby = (range(k, min(k + step // 2 + 1, count)) for k in range(0, count, step))
+        at = [min(places, key=lambda k: len(self.labels[k])) for places in nearby]
+        labels = [clipped(printable(self.labels[k]), WIDEST_TICK) for k in at]
         crowded = axis.axis_name == "x" and (max(map(len, labels)) + 1) * len(labels) > 36
         slant = {"rotation": 45, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
         axis.set_ticks(at, labels, **slant)

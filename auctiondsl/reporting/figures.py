@@ -2,7 +2,7 @@
 
 import itertools
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -28,7 +28,7 @@ from auctiondsl.reporting.drawing import (
     heat_map,
     winner_map,
 )
-from auctiondsl.reporting.labels import type_label
+from auctiondsl.reporting.labels import goes_by_number, type_label
 from auctiondsl.reporting.regions import regions_figure
 from auctiondsl.reporting.text import bidder_name, some
 
@@ -38,12 +38,20 @@ Stored = PriceMechanism | TableMechanism
 #: whose cells are worked out one at a time.
 _PRIOR_SIDE, _PRICE_SIDE, _TABLE_SIDE = 100, 500, 24
 _SLICES = 4
+#: A larger share would overflow a float.
+_LARGEST = 10**300
 _BY_RANK = "Types are spaced evenly, in order."
+
+
+def _labels(auction: Auction, values: Sequence[Type], places: Iterable[int]) -> list[str]:
+    if not isinstance(values[0], Fraction) and goes_by_number(auction):
+        return [f"#{k + 1}" for k in places]
+    return [type_label(auction, values[k]) for k in places]
 
 
 @dataclass(frozen=True)
 class _Coordinate:
-    """Something that varies over the prior: a bidder's type, or a lone buyer's value for an item."""
+    """What varies over the prior: a bidder's type, or a lone buyer's value for an item."""
 
     name: str
     values: Sequence[Type]
@@ -52,7 +60,7 @@ class _Coordinate:
 
     def binned(self, auction: Auction) -> tuple[Scale, Index]:
         step = math.ceil(len(self.values) / _PRIOR_SIDE)
-        labels = [type_label(auction, value) for value in self.values[::step]]
+        labels = _labels(auction, self.values, range(0, len(self.values), step))
         return Scale(self.name, labels), self.places // step
 
 
@@ -80,26 +88,15 @@ def prior_figure(auction: Auction) -> Figure:
     pictures = []
     for (x, across), (y, up) in itertools.combinations(binned, 2):
         shape = len(y.labels), len(x.labels)
-        mass = np.bincount(up * shape[1] + across, chances, math.prod(shape))
+        mass = np.bincount(up * shape[1] + across, chances, math.prod(shape)).astype(float)
         pictures.append(heat_map("Probability", x, y, mass.reshape(shape)))
-    if len(binned) < 3:
-        x, across = binned[0]
-        pictures.append(
-            bar_chart(
-                "Marginal probability" if pictures else "Probability",
-                x,
-                np.bincount(across, chances),
-            )
-        )
-    caption = [
-        "The prior.",
-        "The prior: both values together, and the first alone.",
-        "The prior, two values at a time.",
-    ][len(binned) - 1]
-    if len(auction.bidders) > 3 or (
-        len(binned) == 3 and len(auction.items) > 3 > len(auction.bidders)
-    ):
-        caption += " Only the first three are drawn."
+    x, across = binned[0]
+    title = "Marginal probability" if pictures else "Probability"
+    pictures.append(bar_chart(title, x, np.bincount(across, chances).astype(float)))
+    caption = "The prior" + ": each pair together, and the first alone" * (len(binned) > 1) + "."
+    count = len(auction.bidders) if len(auction.bidders) > 1 else len(auction.items)
+    if len(binned) == 3 < count:
+        caption += f" Only the first 3 of {count:,} are drawn."
     caption += " Grey cells have probability 0." * (len(binned) > 1) + f" {_BY_RANK}"
     if any(len(coordinate.values) > _PRIOR_SIDE for coordinate in coordinates):
         caption += " Neighbouring types share a cell, which is labelled with the lowest."
@@ -119,7 +116,7 @@ def _amounts(mechanism: Stored, points: Index, unit: Unit) -> tuple[Floats, Floa
             pays[:, k] = list(map(unit.of, entry.payments))
             for chance, lots in entry.lottery:
                 sizes = [len(lot) if isinstance(lot, frozenset) else lot for lot in lots]
-                gets[:, k] += [float(min(chance * size, 10**300)) for size in sizes]
+                gets[:, k] += [float(chance * min(size, _LARGEST)) for size in sizes]
         return gets, pays
     grid = auction.joint.grid
     keys = grid.keys(points)
@@ -152,7 +149,7 @@ def _spread(count: int, most: int) -> Index:
 
 
 def _bids(auction: Auction, bidder: int, places: Index) -> Scale:
-    labels = [type_label(auction, auction.axes[bidder][k]) for k in places]
+    labels = _labels(auction, auction.axes[bidder], places.tolist())
     return Scale(f"bid of {bidder_name(auction, bidder)}", labels)
 
 
@@ -198,7 +195,7 @@ class _Maps:
 
     def _title(self, k: int) -> str:
         auction, rest = self.auction, self.slices[k]
-        bids = [type_label(auction, auction.axes[i][place]) for i, place in enumerate(rest, 2)]
+        bids = [_labels(auction, auction.axes[i], [place])[0] for i, place in enumerate(rest, 2)]
         who = f"{bidder_name(auction, 2)} bids" if len(rest) == 1 else "The others bid"
         return f"{who} {some(bids)}"
 

@@ -41,14 +41,14 @@ class IncentiveAccount:
             "staying away" if row.lie is None else f"bidding {type_label(auction, axis[row.lie])}",
         )
 
-    def multiplier_tables(self) -> list[Table]:
+    def multiplier_tables(self, most: int) -> list[Table]:
         multipliers, skip = self.cases[0][1].multipliers, 2 * (len(self.auction.bidders) == 1)
-        shown = heapq.nlargest(self.most, multipliers, key=lambda pair: pair[1])
+        shown = heapq.nlargest(most, multipliers, key=lambda pair: pair[1])
         shown.sort(key=lambda pair: (pair[0].bidder, pair[0].others or (), pair[0].truth))
         rows = [(*self._constraint(row), self.write(number))[skip:] for row, number in shown]
         header = ("bidder", "others bid", "her type", "gains nothing by", "multiplier")[skip:]
         which = f" in the first of {len(self.cases):,} cases" * (len(self.cases) > 1)
-        caption = f"The multipliers on incentives{which}. All others are 0."
+        caption = f"The multipliers on incentives{which}, where they are not 0."
         return [Table(caption, header, rows, {4 - skip}, len(multipliers), "the {} largest")]
 
     def _weights_table(self, multipliers: Incentives) -> tuple[Table, Fraction]:
@@ -69,7 +69,9 @@ class IncentiveAccount:
             if narrow:
                 cells = list(map(self.write, flat))
             else:
-                gains = [f"{n} {self.write(w)}" for n, w in zip(names, flat, strict=True) if w > 0]
+                gains = [
+                    f"{self.write(w)} on {n}" for n, w in zip(names, flat, strict=True) if w > 0
+                ]
                 cells = [some(gains, 5) or "none"]
             rows.append((bids_label(auction, point), *cells, self.write(best[point])))
         header = ("bids", *(names if narrow else ["positive weights"]), "best")
@@ -113,7 +115,7 @@ class IncentiveAccount:
             )
             * any(row.others is None for row, _ in first)
         )
-        yield from self.multiplier_tables()
+        yield from self.multiplier_tables(self.most)
         yield Heading("Payments cancel")
         yield (
             "The multipliers are chosen so that every payment drops out of that sum"

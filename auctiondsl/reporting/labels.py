@@ -9,10 +9,12 @@ from auctiondsl.auction.types import Type
 from auctiondsl.reporting.mechanisms import lot_text
 from auctiondsl.reporting.text import bidder_name, brief, decimal, plural, some
 
-_WIDEST_TYPE = 80
-_WIDEST_PROFILE = 8
+#: Characters beside an axis.
+WIDEST_TICK = 13
+_WIDEST_TYPE = 120
+_WIDEST_PROFILE = 40
 _ANSWERS = 4
-_PLAIN_DENOMINATOR = 10**4
+_PLAIN_DENOMINATOR = 10**8
 
 
 def clipped(text: str, most: int) -> str:
@@ -33,6 +35,12 @@ def type_label(auction: Auction, value: Type) -> str:
     if isinstance(value, Fraction):
         return number_label(value)
     return clipped(auction.show(value), _WIDEST_TYPE)
+
+
+def goes_by_number(auction: Auction) -> bool:
+    """Whether the types are too long for an axis, which then gives their places in the support."""
+    types = (value for support in auction.joint.types[:3] for value in support)
+    return any(not isinstance(t, Fraction) and len(auction.show(t)) > WIDEST_TICK for t in types)
 
 
 def bids_label(auction: Auction, point: Sequence[int], blank: int | None = None) -> str:

@@ -1,14 +1,17 @@
 """Text and tables as LaTeX: plain ASCII that pdflatex sets with no package but booktabs."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from auctiondsl.reporting.blocks import Block, Heading, Table
 
 _LETTERS = zip("ßæÆœŒøØłŁı", ("ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"), strict=True)
 _SIGNS = {
-    **{c: f"\\{c}" for c in "#$%&_{}"},
+    **{c: f"\\{c}" for c in "#%&_{}"},
+    # \$ would call for a font that a small installation has only as a bitmap.
+    "$": r"{\char36}",
     # A row that begins with [ or * would be read as an option of the \\ before it.
     **{c: f"{{{c}}}" for c in "[]*"},
     "\\": r"\textbackslash{}",
@@ -44,8 +47,10 @@ _ACCENTS = dict(
 _ARITHMETIC = re.compile(r"-?[\d./]+( \+ [\d./]+)*")
 #: Characters that fit across a page, and the widest column that is never wrapped.
 _LINE, _NARROW = 84, 26
+#: Lines of a table that fit on a page, beside its caption.
+PAGE_LINES = 42
 
-_OPENING = r"""% Written by auctiondsl. Compile this file, \input it, or copy a table: they need only booktabs.
+_OPENING = r"""% Compile this file, \input it, or copy a table: they need only booktabs.
 % A character that pdflatex lacks is written as its code point, as in [U+4F50].
 \expandafter\ifx\csname @nodocument\endcsname\relax
   \def\aucbegin{}\def\aucend{}
@@ -62,7 +67,7 @@ def _character(character: str) -> str:
         return _SIGNS[character]
     if character.isspace():
         return " "
-    base, *marks = unicodedata.normalize("NFD", character)
+    base, *marks = list(unicodedata.normalize("NFD", character))
     if not (" " < base <= "~" and (base.isalpha() or not marks) and set(marks) <= set(_ACCENTS)):
         return f"{{[}}U+{ord(character):04X}{{]}}\\allowbreak{{}}"
     base = _SIGNS.get(base, base)
@@ -84,33 +89,45 @@ def sentence(text: str) -> str:
     return re.sub(r"(?<![\w./])(\d{1,30})/(\d{1,30})(?![\w/])", r"$\\frac{\1}{\2}$", escape(text))
 
 
-def _columns(table: Table) -> str:
-    """Long text is wrapped, in shares of the width that the other columns leave."""
+def _wrapped(table: Table) -> dict[int, float]:
+    """The width, in characters, of each column of long text. They share what the others leave."""
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
-    long = {k: w for k, w in enumerate(widths) if w > _NARROW}
-    if sum(widths) + 3 * len(widths) <= _LINE:
-        long = {}
-    room = max(_LINE - 3 * len(widths) - sum(widths) + sum(long.values()), 14 * len(long))
-    shares = {k: min(w, _LINE) for k, w in long.items()}
-    return "".join(
-        f"p{{{room * shares[k] / sum(shares.values()) / _LINE:.2f}\\linewidth}}"
-        if k in long
-        else "lr"[k in table.numeric]
-        for k in range(len(widths))
-    )
+    spare = _LINE - sum(widths) - 3 * len(widths)
+    long = {k: width for k, width in enumerate(widths) if width > _NARROW and spare < 0}
+    room = max(spare + sum(long.values()), 14 * len(long))
+    shares = {k: min(width, _LINE) for k, width in long.items()}
+    return {k: room * share / sum(shares.values()) for k, share in shares.items()}
+
+
+def height(table: Table) -> int:
+    """About how many lines the rows take."""
+    wrapped = _wrapped(table).items()
+    return sum(max([1, *(math.ceil(len(row[k]) / w) for k, w in wrapped)]) for row in table.rows)
 
 
 def tabular(table: Table) -> str:
-    def line(cells: Iterable[str]) -> str:
-        return f"  {' & '.join(cells)} \\\\"
+    wrapped = _wrapped(table)
+    columns = (
+        f"p{{{wrapped[k] / _LINE:.2f}\\linewidth}}" if k in wrapped else "lr"[k in table.numeric]
+        for k in range(len(table.header))
+    )
+    # \raggedright gives \\ another meaning.
+    end = r"\tabularnewline" if wrapped else r"\\"
+
+    def line(row: Sequence[str]) -> str:
+        cells = (
+            r"\raggedright " * (k in wrapped) + _cell(text, k in table.numeric)
+            for k, text in enumerate(row)
+        )
+        return f"  {' & '.join(cells)} {end}"
 
     return "\n".join(
         [
-            f"\\begin{{tabular}}{{{_columns(table)}}}",
+            f"\\begin{{tabular}}{{{''.join(columns)}}}",
             r"  \toprule",
-            line(map(escape, table.header)),
+            line(table.header),
             r"  \midrule",
-            *(line(_cell(c, k in table.numeric) for k, c in enumerate(row)) for row in table.rows),
+            *map(line, table.rows),
             r"  \bottomrule",
             r"\end{tabular}",
         ]
@@ -137,7 +154,7 @@ def document(blocks: Iterable[Block]) -> str:
         if isinstance(block, Table):
             parts.append(_float(block))
         elif isinstance(block, Heading):
-            parts.append(f"\\subsection*{{{escape(block.text)}}}")
+            parts.append(f"\\subsection*{{\\raggedright {escape(block.text)}}}")
         elif isinstance(block, str):
             parts.append(sentence(block))
     return "\n\n".join([*parts, "\\aucend\n"])

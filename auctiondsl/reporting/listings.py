@@ -44,6 +44,14 @@ def supports_table(auction: Auction, most: int) -> Table:
     return Table(caption, ("bidders", "types", "support"), rows[:most], {1}, len(rows))
 
 
+def numbered_types_table(auction: Auction, most: int) -> Table:
+    supports = zip(auction.bidders, auction.joint.types, strict=True)
+    types = [(name, k, t) for name, support in supports for k, t in enumerate(support, 1)]
+    rows = [(name, f"#{k}", type_label(auction, t)) for name, k, t in types[:most]]
+    caption = "The types, and the numbers that stand for them in pictures."
+    return Table(caption, ("bidder", "number", "type"), rows, {1}, len(types))
+
+
 def prior_table(auction: Auction, most: int) -> Table:
     joint, chance = auction.joint, over([auction.joint.total])
     narrow = len(auction.bidders) <= _COLUMNS

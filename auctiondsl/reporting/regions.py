@@ -77,7 +77,7 @@ def regions_figure(mechanism: TableMechanism) -> Figure:
             for item in auction.items
         )
         axes.set(xlabel=across, ylabel=up, facecolor=BLANK)
-        alt = f"The plane of the buyer's two values, divided among the {lettered} options of her menu."
+        alt = f"The plane of her two values, divided among the {lettered} options of her menu."
         picture = finished(axes, alt)
     return Figure(
         "The menu's regions. Letters are those of the table, a darker blue is a higher price, and "

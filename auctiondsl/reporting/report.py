@@ -3,6 +3,7 @@
 import base64
 import os
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from auctiondsl import __version__
@@ -13,22 +14,24 @@ from auctiondsl.errors import InputError, printable
 from auctiondsl.extras import optional
 from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.reporting import latex, listings
-from auctiondsl.reporting.blocks import Block, Heading
+from auctiondsl.reporting.blocks import Block, Heading, Table
 from auctiondsl.reporting.figures import mechanism_figures, prior_figure
 from auctiondsl.reporting.incentive_proof import IncentiveAccount
-from auctiondsl.reporting.labels import clipped
+from auctiondsl.reporting.labels import clipped, goes_by_number
 from auctiondsl.reporting.results import statement, verdict
 from auctiondsl.reporting.supply_proof import SupplyAccount
 from auctiondsl.reporting.text import amount, decimal, heading, percent
 from auctiondsl.solution import Solution, solve
 from auctiondsl.solving.watch import Progress
-from auctiondsl.studies.comparison import compare
+from auctiondsl.studies.comparison import Comparison, compare
+from auctiondsl.studies.overfitting import overfitting_warning
 
 #: The most rows of a table on the page, and of one that must fit on a sheet of paper.
 _PAGE_ROWS, _PAPER_ROWS = 120, 40
 #: Up to this many profiles, a table of prices is followed by the outcome at each.
 _FEW_PROFILES = 60
-_LONGEST_LINE = 300
+_LONGEST_LINE, _LONGEST_WORD = 300, 60
+_NOT_COMPARED = "Nothing was compared, as Ctrl-C stopped the search."
 
 
 def require_format(path: PathLike) -> str:
@@ -47,15 +50,23 @@ def require_format(path: PathLike) -> str:
     return "html"
 
 
-def _account(solution: Solution, most: int) -> SupplyAccount | IncentiveAccount:
+def _account(solution: Solution) -> SupplyAccount | IncentiveAccount:
     proof = solution.certificate.proof
     if isinstance(proof, SupplyProof):
-        return SupplyAccount(solution, proof, most)
-    return IncentiveAccount(solution, proof, most)
+        return SupplyAccount(solution, proof, _PAGE_ROWS)
+    return IncentiveAccount(solution, proof, _PAGE_ROWS)
 
 
 def _facts(auction: Auction) -> str:
     return heading(auction).rpartition("\n")[2]
+
+
+def _fitted(tables: Callable[[int], list[Table]]) -> list[Table]:
+    """The tables that have rows, with few enough that each fits on a page, however they wrap."""
+    most = _PAPER_ROWS
+    while max(map(latex.height, made := tables(most))) > latex.PAGE_LINES and most > 1:
+        most = most * 3 // 4
+    return [table for table in made if table.rows]
 
 
 def _paper(solution: Solution) -> Iterator[Block]:
@@ -63,17 +74,19 @@ def _paper(solution: Solution) -> Iterator[Block]:
     yield Heading(clipped(auction.title, _LONGEST_LINE) or "An auction")
     yield f"{_facts(auction)}."
     for line in verdict(solution).split("\n"):
-        yield clipped(line.rstrip("."), _LONGEST_LINE) + "."
-    # A row of outcomes may wrap onto several lines.
-    prices = isinstance(solution.mechanism, PriceMechanism)
-    yield listings.rule_table(solution.mechanism, _PAPER_ROWS if prices else _PAPER_ROWS // 2)
-    yield from _account(solution, _PAPER_ROWS).multiplier_tables()
+        yield " ".join(clipped(word, _LONGEST_WORD) for word in line.rstrip(".").split()) + "."
+    yield from _fitted(lambda most: [listings.rule_table(solution.mechanism, most)])
+    yield from _fitted(_account(solution).multiplier_tables)
 
 
 def _prior(auction: Auction) -> Iterator[Block]:
     yield from auction.notes
-    yield prior_figure(auction)
-    if auction.joint.size > 8:
+    # A single profile leaves nothing to draw, here or for the mechanism.
+    if auction.joint.size > 1:
+        yield prior_figure(auction)
+    if auction.joint.size > 1 and goes_by_number(auction):
+        yield listings.numbered_types_table(auction, _PAGE_ROWS)
+    elif auction.joint.size > 8:
         yield listings.supports_table(auction, _PAGE_ROWS)
     yield listings.prior_table(auction, _PAGE_ROWS)
 
@@ -81,7 +94,8 @@ def _prior(auction: Auction) -> Iterator[Block]:
 def _mechanism(solution: Solution) -> Iterator[Block]:
     mechanism, auction = solution.mechanism, solution.auction
     rule = listings.rule_table(mechanism, _PAGE_ROWS)
-    yield from mechanism_figures(mechanism)
+    if auction.joint.size > 1:
+        yield from mechanism_figures(mechanism)
     yield rule if rule.rows else "Nothing is ever sold."
     several = len(auction.bidders) > 1
     if isinstance(mechanism, PriceMechanism) and several and auction.joint.size <= _FEW_PROFILES:
@@ -89,29 +103,10 @@ def _mechanism(solution: Solution) -> Iterator[Block]:
     yield listings.averages_table(mechanism, _PAGE_ROWS)
 
 
-def _comparison(
-    solution: Solution,
-    solver: str | None,
-    time_limit: float | None,
-    progress: Callable[[Progress], None] | None,
-) -> Block:
-    if solution.interrupted:
-        return "Nothing was compared, as the search was stopped by Ctrl-C."
-    return listings.comparison_table(
-        compare(
-            solution.auction,
-            solver=solver,
-            time_limit=time_limit,
-            progress=progress,
-            solution=solution,
-        )
-    )
-
-
 def _proof(solution: Solution) -> Iterator[Block]:
     yield "The checker, which uses no solver, has accepted this bound in exact arithmetic."
     yield from solution.assumptions
-    yield from _account(solution, _PAGE_ROWS).blocks()
+    yield from _account(solution).blocks()
     bound, revenue = (
         clipped(amount(value, solution.auction), _LONGEST_LINE)
         for value in (solution.upper_bound, solution.revenue)
@@ -123,7 +118,7 @@ def _proof(solution: Solution) -> Iterator[Block]:
     )
 
 
-def _page(solution: Solution, comparison: Block) -> str:
+def _page(solution: Solution, comparison: Comparison | None) -> str:
     jinja2, auction = optional("jinja2", "report"), solution.auction
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("auctiondsl.reporting"),
@@ -144,11 +139,14 @@ def _page(solution: Solution, comparison: Block) -> str:
         title=auction.title or "An auction",
         facts=_facts(auction),
         solution=solution,
+        warning=overfitting_warning(auction),
         statement=[clipped(line, _LONGEST_LINE) for line in statement(solution).split("\n")],
         sections={
             "The prior": _prior(auction),
             "The mechanism": _mechanism(solution),
-            "The comparison": [comparison],
+            "The comparison": [
+                listings.comparison_table(comparison) if comparison else _NOT_COMPARED
+            ],
             "The proof": _proof(solution),
         },
         version=__version__,
@@ -180,8 +178,16 @@ def report(
     if form == "tex":
         write_atomically(path, latex.document(_paper(subject)))
         return subject
-    comparison = _comparison(subject, solver, time_limit, progress)
+    comparison = None
+    if not subject.interrupted:
+        comparison = compare(
+            subject.auction,
+            solver=solver,
+            time_limit=time_limit,
+            progress=progress,
+            solution=subject,
+        )
     if progress:
         progress(Progress("drawing the report"))
     write_atomically(path, _page(subject, comparison))
-    return subject
+    return replace(subject, interrupted=True) if comparison and comparison.interrupted else subject

@@ -21,8 +21,10 @@ from auctiondsl.reporting.listings import largest
 from auctiondsl.reporting.text import brief, plural
 from auctiondsl.solution import Solution
 
-#: The most terms of a sum that is written out, and the most cuts that are walked through.
-_TERMS, _CUTS = 4, 3
+#: The most terms and characters of a sum that is written out.
+_TERMS, _WRITTEN = 5, 36
+#: The most cuts that are walked through.
+_CUTS = 3
 
 
 def _sum(table: BidTable) -> Fraction:
@@ -59,8 +61,8 @@ class SupplyAccount:
         self.steps = revenue_steps(self.auction)
         self.write = over([self.steps, math.lcm(self.steps, proof.multipliers.numbers.denominator)])
 
-    def _listed(self, caption: str, name: str, table: BidTable) -> Table:
-        shown = largest(table.numbers.numerators, self.most)
+    def _listed(self, caption: str, name: str, table: BidTable, most: int) -> Table:
+        shown = largest(table.numbers.numerators, most)
         points = self.auction.joint.grid.index(table.keys[shown]).tolist()
         write = self.write if table is self.proof.multipliers else brief
         rows = [
@@ -69,20 +71,20 @@ class SupplyAccount:
         ]
         return Table(caption, ("bids", name), rows, {1}, len(table), "the {} largest")
 
-    def multiplier_tables(self) -> list[Table]:
-        caption = "The multipliers z on “at most one bidder wins”. At all other bids z is 0."
-        tables = [self._listed(caption, "z", self.proof.multipliers)]
-        return tables + [self._cut_table(k) for k in range(min(len(self.proof.cuts), _CUTS))]
+    def multiplier_tables(self, most: int) -> list[Table]:
+        caption = "The multipliers z on “at most one bidder wins”, where they are not 0."
+        tables = [self._listed(caption, "z", self.proof.multipliers, most)]
+        return tables + [self._cut_table(k, most) for k in range(min(len(self.proof.cuts), _CUTS))]
 
-    def _cut_table(self, k: int) -> Table:
+    def _cut_table(self, k: int, most: int) -> Table:
         cut = self.proof.cuts[k]
         name = f"Cut {k + 1}, with multiplier {self.write(cut.multiplier)}"
         if isinstance(cut, RoundedCut):
             caption = f"{name}: these multiples of “at most one bidder wins”, rounded down."
-            return self._listed(caption, "multiple", cut.rows)
+            return self._listed(caption, "multiple", cut.rows, most)
         rows = [
             (self.auction.bidders[i], bids_label(self.auction, point), brief(Fraction(points)))
-            for i, point, points in cut.terms[: self.most]
+            for i, point, points in cut.terms[:most]
         ]
         caption = f"{name}: these wins are together worth at most {brief(Fraction(cut.at_most))}."
         return Table(caption, ("bidder", "wins at", "points"), rows, {2}, len(cut.terms))
@@ -95,7 +97,7 @@ class SupplyAccount:
                 f"{brief(_sum(cut.rows))}. Round each price's coefficient down: without coins the "
                 f"left side is then a whole number, so it is at most {_at_most(cut):,}."
             )
-            yield self._cut_table(k)
+            yield self._cut_table(k, self.most)
             return
         leaves = list(cases(cut.tree))
         yield (
@@ -104,7 +106,7 @@ class SupplyAccount:
             f"{plural(len(leaves), 'case')}, each by multipliers of its own that cover the points "
             "as z covers revenue. A mechanism that contradicts a case is charged its penalty."
         )
-        yield self._cut_table(k)
+        yield self._cut_table(k, self.most)
         rows = [
             (
                 answers_label(self.auction, answers),
@@ -128,12 +130,13 @@ class SupplyAccount:
             charge = Fraction(charged[k], z.numbers.denominator)
             met = along.order[spans[0][k] : spans[1][k]]
             terms = [write(z.numbers[j]) for j in met] if 1 < len(met) <= _TERMS else []
+            written = " + ".join(terms)
             yield (
                 auction.bidders[bidder],
                 bids_label(auction, point, bidder),
                 type_label(auction, auction.axes[bidder][point[bidder]]),
                 write(earned[k]),
-                " + ".join(terms) or write(charge),
+                written if 0 < len(written) <= _WRITTEN else write(charge),
                 *[write(earned[k] - charge - left[k])] * bool(self.proof.cuts),
                 write(-left[k]),
                 brief(offered) if offered else "",
@@ -172,8 +175,8 @@ class SupplyAccount:
         )
         skip = 2 * (len(self.auction.bidders) == 1)
         return Table(
-            "Every price worth offering: what it earns, what it is charged, the difference, and the "
-            "chance that the mechanism offers it.",
+            "Every price worth offering: what it earns, what it is charged, the difference, and "
+            "the chance that the mechanism offers it.",
             header[skip:],
             [row[skip:] for row in rows],
             range(2 - skip, len(header)),
@@ -187,8 +190,8 @@ class SupplyAccount:
         yield (
             "Fix the bids of all bidders but one, and call that a line. On each line, a truthful "
             "mechanism earns no more than one that offers the bidder a "
-            f"{'single' if self.auction.deterministic else 'random'} price, or none. A price earns "
-            "itself times the probability of the profiles on its line at which she accepts it, so "
+            f"{'single' if self.auction.deterministic else 'random'} price, or none. A price p "
+            "earns p times the probability of the profiles on its line at which she accepts it, so "
             "only her possible values on the line are worth offering."
         )
         yield Heading("There is one item")
@@ -200,7 +203,7 @@ class SupplyAccount:
                 f"{plural(len(proof.multipliers), 'multiplier')}, counting those that serve one "
                 "line only, which a certificate leaves for the checker to work out."
             )
-            yield self.multiplier_tables()[0]
+            yield self.multiplier_tables(self.most)[0]
         else:
             yield (
                 "At any bids, the chances that the bidders win sum to at most 1. Here the proof "
