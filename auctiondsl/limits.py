@@ -25,4 +25,4 @@ MAX_POINTS = 100_000
 #: Profiles drawn for an estimate of revenue.
 MAX_SAMPLES = 10_000_000
 #: Offers that compete with one another, in a search for a lottery of deterministic mechanisms.
-MAX_COMPETING_OFFERS = 2_000
+MAX_COMPETING_OFFERS = 1_000

@@ -48,6 +48,9 @@ class Inner:
 class InnerSolver(Protocol):
     """It must give the same answer whenever it is asked the same, or truthfulness is lost."""
 
+    def remaining(self) -> float:
+        """The seconds left. It raises if there are none."""
+
     def optimal(self, auction: Auction) -> Inner: ...
 
     def above(self, auction: Auction, lowest: tuple[int, ...], floor: Fraction) -> Inner:
@@ -199,6 +202,7 @@ class Lookahead(Mechanism):
 
     def _sampled_revenue(self, rng: random.Random) -> Fraction:
         """What a drawn problem earns on average varies less than what the drawn bids pay."""
+        self._solver.remaining()
         bids = self.auction.prior.sample(rng)
         if (inner := self.inner(Top.of(bids, self.k), bids)) is None:
             raise OracleError("the oracle drew a profile to which its answers give probability 0")

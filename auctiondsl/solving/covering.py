@@ -7,6 +7,7 @@ are added until the cover fits, or until no set is heavier, and then the weights
 
 import math
 import random
+from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
 
@@ -27,8 +28,8 @@ from auctiondsl.solving.watch import Progress, Watch
 
 #: A float weight of 1 as a whole number, and the excess over it that is taken for rounding.
 _ONE, _NOISE = 2**24, 2**8
-#: Quick tries at a heavy set, before the exact search.
-_TRIES = 30
+#: How hard each quick try at a heavy set leans toward the full cliques.
+_PULLS = (0, 1, 4) * 10
 
 Cover = list[tuple[Fraction, Stable]]
 
@@ -60,6 +61,9 @@ class _Covering:
     def __init__(self, rivals: Rivals, sets: list[Stable], backend: Backend, watch: Watch) -> None:
         self._rivals, self._sets, self._backend, self._watch = rivals, sets, backend, watch
         self._chances, self._rng = Rationals.of(rivals.chances), random.Random(0)
+        # A lottery's sets each meet every clique whose chances sum to 1.
+        full = (c for c in rivals.cliques if sum(rivals.chances[k] for k in c) == 1)
+        self._needed = Counter(k for clique in full for k in clique)
 
     def _program(self) -> Program:
         rows = np.repeat(np.arange(len(self._sets)), list(map(len, self._sets)))
@@ -69,7 +73,10 @@ class _Covering:
         return Program(self._chances.numerators, matrix, limits, none, none)
 
     def _quick(self, weights: Sequence[int]) -> list[Stable]:
-        return list(dict.fromkeys(self._rivals.heavy(weights, self._rng) for _ in range(_TRIES)))
+        """Heavy sets, some of them drawn toward those that a lottery could use."""
+        pull = sum(weights) // max(1, self._needed.total())
+        pulled = ([w + n * pull * self._needed[k] for k, w in enumerate(weights)] for n in _PULLS)
+        return list(dict.fromkeys(self._rivals.heavy(tried, self._rng) for tried in pulled))
 
     def _grown(self, weights: Sequence[int], most: int) -> bool:
         """Add sets that weigh more than `most`, if there are any."""
@@ -82,11 +89,11 @@ class _Covering:
         return bool(new)
 
     def run(self) -> Cover | BranchedCut:
-        rough = np.array(self._rivals.chances, float)
+        rough, guess = np.array(self._rivals.chances, float), None
         while True:
             self._watch.report(Progress("looking for a lottery", columns=len(self._sets)))
             scaled = Scaled(self._program())
-            guess = estimate(scaled, self._backend, self._watch)
+            guess = estimate(scaled, self._backend, self._watch, guess)
             if guess and rough @ (w := np.maximum(scaled.primal(guess), 0)) > 1 + 1e-7:
                 weights = np.rint(w * _ONE).astype(np.int64).tolist()
                 if self._grown(weights, _ONE + _NOISE):
@@ -129,15 +136,16 @@ def _trimmed(rivals: Rivals, cover: Cover) -> Draws:
 
 
 def _decided(rivals: Rivals, backend: Backend, watch: Watch) -> Draws | BranchedCut:
+    peeled = _peeled(rivals, watch)
+    if sum(share for share, _ in peeled) <= 1:
+        return _trimmed(rivals, peeled)
     if len(rivals.thresholds) > MAX_COMPETING_OFFERS:
         raise LimitError(
             f"{len(rivals.thresholds):,} random offers compete with one another; "
             f"the limit is {MAX_COMPETING_OFFERS:,}",
             "Use coarser values. `auc solve --concept deterministic` needs no lottery.",
         )
-    cover: Cover | BranchedCut = (peeled := _peeled(rivals, watch))
-    if sum(share for share, _ in peeled) > 1:
-        cover = _Covering(rivals, [stable for _, stable in peeled], backend, watch).run()
+    cover = _Covering(rivals, [stable for _, stable in peeled], backend, watch).run()
     return cover if isinstance(cover, BranchedCut) else _trimmed(rivals, cover)
 
 
