@@ -179,8 +179,6 @@ def derandomize(
     mechanism, on average over the others' values. If there is none, raise a `NoLotteryError`.
     Either answer is written to `save`, with its proof.
     """
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     if save is not None:
         require_writable(save)
     result = derandomization(mechanism, solver, Watch(time_limit, progress))

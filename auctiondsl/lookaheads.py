@@ -1,6 +1,5 @@
 """The lookahead auction and the three auctions of its analysis, wired to the solver."""
 
-import math
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -35,11 +34,9 @@ class _Solver:
         time_limit: float | None,
         progress: Callable[[Progress], None] | None = None,
     ) -> "_Solver":
-        if time_limit is not None and not time_limit >= 0:
-            raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
         if name:
             backend(name)
-        return cls(name, math.inf if time_limit is None else time.time() + time_limit, progress)
+        return cls(name, time.time() + Watch(time_limit).remaining, progress)
 
     def __reduce__(self) -> tuple[object, ...]:
         return _Solver, (self.name, self.deadline)

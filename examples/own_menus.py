@@ -11,7 +11,7 @@ auction = ad.parse("bidders ann, bob\nprior iid(uniform(1, 2, 3), 2)")
 half = Fraction(1, 2)
 
 
-def menu(bidder, others):
+def menu(bidder: int, others: tuple[Fraction, ...]) -> object:
     """A second-price auction with fair ties: (chance, expected payment) for each own bid."""
     (rival,) = others
     return {0: (0, 0), rival: (half, half * rival), rival + 1: (1, rival)}

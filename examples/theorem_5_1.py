@@ -3,7 +3,7 @@
 Source: Dobzinski, Fu and Kleinberg, §5.1.
 """
 
-from collections import Counter
+from collections import defaultdict
 from fractions import Fraction
 
 import auctiondsl as ad
@@ -17,7 +17,7 @@ t = Fraction(2 * k - 1, k - 1)
 optimum = ad.solve(auction)
 
 # Split the optimal revenue by who pays, and by whether any bid is t times the (k+1)-th.
-paid = Counter()
+paid: dict[tuple[bool, bool], Fraction] = defaultdict(Fraction)
 for bids, chance in auction.joint.rows():
     ranked = sorted(range(len(bids)), key=lambda i: -bids[i])
     high = max(bids) >= t * bids[ranked[k]]
@@ -30,27 +30,19 @@ print(f"The optimum earns {optimum.revenue}. With k = {k} and t = {t}, it takes"
 print(f"  from the top {k}:  M = {M} with no high bid, and H = {H} with one")
 print(f"  from the rest:   L = {L} with no high bid, and L' = {L_high} with one\n")
 
+both = L + M / t + L_high / k
 lemmas = [
     ("5.5", "k-highest", ad.k_highest(auction, k), M + H),
-    (
-        "5.6",
-        "t-fixed-price",
-        ad.fixed_price(auction, k),
-        L + M / t + ((k - 1) * t + 1) * L_high / k,
-    ),
-    ("5.7", "t-pivot", ad.pivot(auction, k), L + M / t + ((k - 1) * H + L_high) / k),
+    ("5.6", "t-fixed-price", ad.fixed_price(auction, k), both + (k - 1) * t * L_high / k),
+    ("5.7", "t-pivot", ad.pivot(auction, k), both + (k - 1) * H / k),
 ]
 for lemma, name, mechanism, bound in lemmas:
     print(f"Lemma {lemma}: the {name} auction earns {mechanism.revenue()}, at least {bound}")
     assert mechanism.revenue() >= bound
 
 best = max(mechanism.revenue() for _, _, mechanism, _ in lemmas)
-lookahead = ad.lookahead(auction, k)
+revenue, ratio = ad.lookahead(auction, k).revenue(), 2 - 1 / t
 print(f"\nAll three are truthful and sell only to the top {k}. The best of them earns {best},")
-print(
-    f"so the lookahead auction, which is optimal among such, earns no less: {lookahead.revenue()}."
-)
-print(
-    f"The optimum is {optimum.revenue / lookahead.revenue()} of that, within {lookahead.guarantee}."
-)
-assert best <= lookahead.revenue() <= optimum.revenue <= lookahead.guarantee * best
+print(f"so the lookahead auction, which is optimal among such, earns no less: {revenue}.")
+print(f"The optimum is {optimum.revenue / revenue} of that, within {ratio}.")
+assert best <= revenue <= optimum.revenue <= ratio * best

@@ -119,7 +119,9 @@ class Cores:
         matrix = Matrix(local, np.searchsorted(variables, a.columns[entries]), a.entries[entries])
         capped = np.ones(len(variables), bool)
         program = Program(own, matrix, self._program.limits[rows], capped, ~capped)
-        search = Search(WholeVariables(program, self._backend, self._watch), self._watch, lattice=True)
+        search = Search(
+            WholeVariables(program, self._backend, self._watch), self._watch, lattice=True
+        )
         search.run()
         return _Core(variables, rows, own, search)
 

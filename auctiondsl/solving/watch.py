@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from auctiondsl.errors import InputError
+
 
 class Stopped(Exception):
     """The search must end now. Whoever holds partial results catches this and returns them."""
@@ -28,6 +30,8 @@ class Watch:
     def __init__(
         self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
     ) -> None:
+        if seconds is not None and not seconds >= 0:
+            raise InputError(f"the time limit must be a number of seconds, not {seconds}")
         self._deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._listener = listener
         self.interrupted = False
