@@ -32,7 +32,7 @@ from auctiondsl.mechanisms.priorities import by_priorities
 from auctiondsl.mechanisms.supplied import Menus, supplied
 from auctiondsl.solving.watch import Progress, Stopped, Watch
 
-Lottery = list[tuple[Fraction, Mechanism]]
+Weighted = list[tuple[Fraction, Mechanism]]
 
 
 @dataclass(frozen=True)
@@ -152,7 +152,7 @@ def verified(path: PathLike, against: Auction | None, max_profiles: int) -> Dera
     return result
 
 
-def lottery_of(result: Derandomization) -> Lottery:
+def lottery_of(result: Derandomization) -> Weighted:
     if result.inequality is None:
         return list(result.parts)
     broken = Inequality.of(result.mechanism, result.inequality)
@@ -172,7 +172,7 @@ def derandomize(
     solver: str | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Lottery:
+) -> Weighted:
     """A single-item mechanism as (probability, deterministic truthful mechanism) pairs.
 
     The lottery gives each bidder the same chance and expected payment at all bids; for a Bayesian
@@ -189,6 +189,6 @@ def derandomize(
 
 def load_lottery(
     path: PathLike, *, against: Auction | None = None, max_profiles: int = MAX_PROFILES
-) -> Lottery:
+) -> Weighted:
     """Check what `derandomize` saved, with no solver, and answer as it did."""
     return lottery_of(verified(path, against, max_profiles))

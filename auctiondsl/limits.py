@@ -18,8 +18,8 @@ MAX_BIDDERS = 1_000_000
 MAX_ITEMS = 1_000
 #: Bundles that an OXS bidder's value is listed for.
 MAX_BUNDLES = 2**16
-#: Partial outcomes that an exact welfare routine may hold at once.
-MAX_STATES = 2**20
+#: Partial outcomes that an exact welfare routine may try for one bidder.
+MAX_STATES = 2**22
 #: Combinations of values in one sweep.
 MAX_POINTS = 100_000
 #: Profiles drawn for an estimate of revenue.

@@ -1,6 +1,5 @@
 """Solving and verifying. Whatever the search finds reaches the user only through the checker."""
 
-import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -12,7 +11,7 @@ from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.proofs import Certificate
 from auctiondsl.auction.tables import TableMechanism
 from auctiondsl.display import Displayed
-from auctiondsl.errors import CertificateError, InputError, SolverError
+from auctiondsl.errors import CertificateError, SolverError
 from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.solving.watch import Progress, Watch
@@ -86,8 +85,6 @@ def solve(
     from auctiondsl.solving.backends import backend
     from auctiondsl.solving.search import search
 
-    if time_limit is not None and (math.isnan(time_limit) or time_limit < 0):
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
     auction, watch = auction.under(concept), Watch(time_limit, progress)
     with watch.catching_interrupts():
         found = search(auction, method, backend(solver), watch)
@@ -147,15 +144,18 @@ def verify(
     """Check a stored certificate, with no solver. Raise a `CertificateError` if it is false.
 
     With `against`, it must be about that auction. A certificate that rests on a user's welfare
-    oracle needs it again, as `oracle` or inside `against`.
+    oracle needs it again, as `oracle` or inside `against`. A `WelfareOracle` must make the promises
+    that the certificate relies on. With a bare function they are listed in `assumptions`.
     """
-    from auctiondsl.checking.checker import check, check_subject
+    from auctiondsl.checking.checker import check, check_oracle, check_subject
     from auctiondsl.checking.reading import read_certificate
 
     if oracle is None and against and isinstance(against.feasible, WelfareOracle):
         oracle = against.feasible
     function = oracle.function if isinstance(oracle, WelfareOracle) else oracle
     certificate = read_certificate(path, function, max_profiles)
+    if oracle:
+        check_oracle(certificate.auction, oracle)
     if against:
         check_subject(certificate.auction, against)
     check(certificate)

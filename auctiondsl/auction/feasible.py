@@ -178,7 +178,7 @@ class Knapsack(FeasibleSet):
             for entry in merged:
                 if not front or entry[1] > front[-1][1]:
                     front.append(entry)
-            require_few_states(len(front))
+            require_few_states(2 * len(front))
         return tuple(ONE if front[-1][2] >> i & 1 else ZERO for i in range(len(weights)))
 
 

@@ -69,6 +69,7 @@ class Market(ABC):
         leaders: dict[Hashable, tuple[Any, Allocation]] = {0: (0, ())}
         for bidder, row in enumerate(weights):
             options = [(self.nothing, 0), *(o for o in zip(lots, row, strict=True) if o[1] > 0)]
+            require_few_states(len(leaders) * len(options))
             after: dict[Hashable, tuple[Any, Allocation]] = {}
             for used, (so_far, allocation) in leaders.items():
                 for lot, weight in options:
@@ -77,7 +78,6 @@ class Market(ABC):
                         state not in after or so_far + weight > after[state][0]
                     ):
                         after[state] = so_far + weight, (*allocation, lot)
-            require_few_states(len(after))
             leaders = after
         return max(leaders.values(), key=lambda leader: leader[0])[1]
 

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.errors import InputError, LimitError
-from auctiondsl.limits import MAX_DIGITS
+from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_DIGITS
 
 #: Whole numbers: int64 where their range is known to be safe, else Python's own in an object array.
 Ints = NDArray[Any]
@@ -131,6 +131,11 @@ class Rationals:
     @classmethod
     def of(cls, values: Sequence[Fraction | int]) -> "Rationals":
         common = math.lcm(*{value.denominator for value in values})
+        if common.bit_length() * len(values) > MAX_ARRAY_BYTES:
+            raise LimitError(
+                f"{len(values):,} numbers have a common denominator of "
+                f"{count_text(common.bit_length() * 3 // 10)} digits, which is past the limit"
+            )
         return cls(integers(v.numerator * (common // v.denominator) for v in values), common)
 
     def __len__(self) -> int:

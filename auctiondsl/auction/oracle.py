@@ -88,7 +88,7 @@ class WelfareOracle(FeasibleSet):
             *["has outcomes that stay feasible when a bidder is dropped"] * self.closed,
             *["has only shares of 0 and 1"] * self.binary,
         ]
-        return f"The bound rests on {self}: it {'; it '.join(promises)}."
+        return f"The bound rests on {self}, as does feasibility: it {'; it '.join(promises)}."
 
     def __str__(self) -> str:
         return f"the oracle {self.label}"

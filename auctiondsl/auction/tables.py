@@ -24,6 +24,11 @@ def line_of(bidder: int, point: Point) -> Line:
     return bidder, point[:bidder] + point[bidder + 1 :]
 
 
+def require_few_lines(auction: Auction) -> None:
+    """Each line is named by all the others' bids, so their size is quadratic in the bidders."""
+    auction.require_room(auction.support.size * len(auction.bidders), "bids on the prior's lines")
+
+
 @dataclass(frozen=True)
 class Option:
     """An entry of one bidder's menu: a lottery over her lots, at an expected price."""
@@ -72,6 +77,7 @@ class TableMechanism(Mechanism):
     @cached_property
     def lines(self) -> dict[Line, list[Point]]:
         """The lines that meet the prior's support, each with its listed bid vectors in order."""
+        require_few_lines(self.auction)
         bidders = range(len(self.auction.bidders))
         support = map(tuple, self.auction.support.tolist())
         lines: dict[Line, list[Point]] = {line_of(i, p): [] for p in support for i in bidders}

@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.oracle import WelfareOracle
+from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.proofs import Certificate, IncentiveProof, SupplyProof
 from auctiondsl.auction.tables import TableMechanism
@@ -41,6 +41,15 @@ def check(certificate: Certificate) -> None:
     stated = q(certificate.upper_bound)
     fault = f"the proof bounds revenue by {shown(bound)}, which is more than {shown(stated)}"
     require("bound", bound <= stated, fault)
+
+
+def check_oracle(certified: Auction, given: OracleFunction | WelfareOracle) -> None:
+    """The certificate must be about an oracle, and may not promise more of it than its owner."""
+    used, fault = certified.market, "the certificate is for another auction: "
+    require("subject", isinstance(used, WelfareOracle), fault + "it has no oracle")
+    for promise in ("closed", "binary") if isinstance(given, WelfareOracle) else ():
+        kept = getattr(given, promise) or not getattr(used, promise)
+        require("subject", kept, f"{fault}it takes the oracle to be {promise}")
 
 
 def check_subject(certified: Auction, wanted: Auction) -> None:

@@ -26,6 +26,8 @@ def check_mechanism(mechanism: SingleItem) -> None:
         chances = [q(offer.chance) for offer in menu.offers]
         require("menu-sign", all(p >= 0 for p in chances), "an offer has a negative chance")
         require("menu-sum", sum(chances, ZERO) <= 1, "a menu's chances sum to more than 1")
+        certain = not auction.deterministic or all(p == 1 for p in chances)
+        require("menu-certain", certain, "a deterministic mechanism tosses a coin")
         require("menu-fee", menu.fee <= 0 or not auction.ex_post, "a bidder who loses must pay")
         unsubsidised = menu.fee >= 0 or auction.subsidies == "allowed"
         require("menu-subsidy", unsubsidised, "a payment is negative")
@@ -37,10 +39,9 @@ def _check_lottery(mechanism: SingleItem, parts: Parts) -> None:
     chances = [q(probability) for probability, _ in parts]
     require("lottery-sign", all(p >= 0 for p in chances), "a part has a negative probability")
     require("lottery-sum", sum(chances, ZERO) == 1, "the parts' probabilities do not sum to 1")
+    certain = mechanism.auction.under("deterministic")
     for _, part in parts:
-        offers = (offer for menu in part.menus.values() for offer in menu.offers)
-        require("part-certain", all(o.chance == 1 for o in offers), "a part tosses a coin")
-        check_mechanism(part)
+        check_mechanism(MenuMechanism(certain, part.menus))
     mixed = mixture(mechanism.auction, parts)
     if is_bayesian(mechanism):
         same = interim(mixed) == interim(mechanism)
@@ -53,6 +54,10 @@ def _check_lottery(mechanism: SingleItem, parts: Parts) -> None:
 def check_derandomization(result: Derandomization) -> None:
     mechanism, inequality = result.mechanism, result.inequality
     check_mechanism(mechanism)
+    if isinstance(mechanism, MenuMechanism) and not mechanism.auction.ex_post:
+        deals = zip(mechanism.auction.joint.types, interim(mechanism), strict=True)
+        gains = (q(v * won - paid) for side in deals for v, (won, paid) in zip(*side, strict=True))
+        require("menu-interim", min(gains) >= 0, "a type loses by taking part")
     if inequality is None:
         _check_lottery(mechanism, result.parts)
         return

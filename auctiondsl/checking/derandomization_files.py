@@ -83,7 +83,8 @@ def is_derandomization(path: PathLike) -> bool:
     """A look that parses nothing. A pipe can be read only once, so it is left alone."""
     with suppress(OSError):
         if os.path.isfile(path):
-            return bool(re.search(rf'"format"\s*:\s*"{FORMAT}"'.encode(), Path(path).read_bytes()))
+            named = re.search(rb'"format"\s*:\s*"([^"]*)"', Path(path).read_bytes())
+            return named is not None and named[1] == FORMAT.encode()
     return False
 
 

@@ -68,13 +68,17 @@ def _names(value: object) -> tuple[str, ...]:
     return names
 
 
+def _nested(value: object) -> Any:
+    return list(map(_nested, value)) if isinstance(value, list) else number(value)
+
+
 def _feasible(value: object, oracle: OracleFunction | None) -> FeasibleSet:
     name, *arguments = listed(value) or [None]
     if name == WelfareOracle.name:
         label, closed, binary = listed(arguments, 3)
         return WelfareOracle(oracle, text(label), closed is True, binary is True)
     try:
-        return FEASIBLE_SETS[name](*arguments)
+        return FEASIBLE_SETS[name](*_nested(arguments))
     except (KeyError, TypeError):
         raise InputError(f"unknown feasible set {brief(value)}") from None
 

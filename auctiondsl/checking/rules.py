@@ -51,12 +51,16 @@ def require(rule: str, holds: object, fault: str | Callable[[], str]) -> None:
 
 def cases(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
     """Each leaf with the answers that lead to it. Together they cover every possibility."""
-    pending: list[list[tuple[Branch, bool]]] = [[]]
+    answers: list[tuple[Branch, bool]] = []
+    complete = False
     for node in tree:
-        # Nodes after the last case is closed are read as further cases, which does no harm.
-        answers = pending.pop() if pending else []
         if isinstance(node, Branch):
-            pending += [[*answers, (node, True)], [*answers, (node, False)]]
+            answers.append((node, False))
         else:
-            yield answers, node
-    require("cases-complete", not pending, "a case of the branch tree has no leaf")
+            yield answers.copy(), node
+            while answers and answers[-1][1]:
+                answers.pop()
+            if answers:
+                answers[-1] = answers[-1][0], True
+        complete = not answers
+    require("cases-complete", complete, "a case of the branch tree has no leaf")

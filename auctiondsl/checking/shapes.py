@@ -15,10 +15,7 @@ import numpy as np
 from auctiondsl.auction.numbers import Rationals, parse_number
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
 from auctiondsl.files import PathLike
-from auctiondsl.limits import MAX_CERTIFICATE_DIGITS
-
-#: Bits that the numbers of one table may fill once they share a denominator.
-_TABLE_BITS = 2**33
+from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_CERTIFICATE_DIGITS, MAX_DIGITS
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -106,7 +103,8 @@ def text(value: object) -> str:
 def number(value: object) -> Fraction:
     if not isinstance(value, str):
         raise InputError(f"expected a number, found {brief(value)}")
-    return parse_number(value, MAX_CERTIFICATE_DIGITS)
+    # An exponent may not make a short text into a long number.
+    return parse_number(value, min(max(len(value), MAX_DIGITS), MAX_CERTIFICATE_DIGITS))
 
 
 def whole(value: object) -> int:
@@ -128,6 +126,8 @@ def numbers(column: Sequence[Any]) -> Rationals:
     read, common = list(map(number, entries)), 1
     for denominator in {value.denominator for value in read}:
         common = math.lcm(common, denominator)
-        if common.bit_length() > min(4 * MAX_CERTIFICATE_DIGITS, _TABLE_BITS // len(column)):
+        if common.bit_length() > min(
+            4 * MAX_CERTIFICATE_DIGITS, 8 * MAX_ARRAY_BYTES // len(column)
+        ):
             raise LimitError("the numbers' common denominator has more digits than the limit")
     return Rationals.of(read).take(which)

@@ -87,6 +87,7 @@ class _Check:
         i = line[0]
         chosen = [self.entries[point].option(i) for point in points]
         menu = {option: k for k, option in enumerate(dict.fromkeys(chosen))}
+        self.auction.require_room(len(points) * len(menu), "possible lies")
         lots = {lot: j for j, lot in enumerate({lot for o in menu for _, lot in o.lottery})}
         values = np.array([[self.value(i, p[i], lot) for lot in lots] for p in points], object)
         utilities = np.empty((len(points), len(menu)), dtype=object)
@@ -154,7 +155,7 @@ def checked_revenue(mechanism: TableMechanism) -> Q:
         check.menus()
     if auction.bayesian or not auction.ex_post:
         check.on_average()
-    paid = (
-        check.prior.get(at, ZERO) * sum(map(q, e.payments)) for at, e in mechanism.entries.items()
-    )
-    return sum(paid, ZERO)
+    revenue = ZERO
+    for point, entry in mechanism.entries.items():
+        revenue += check.prior.get(point, 0) * sum(map(q, entry.payments), ZERO)
+    return revenue

@@ -45,13 +45,13 @@ def _by_definition(market: Market, weights: Weights, lots: Sequence[Lot]) -> Q:
         options = [(market.nothing, ZERO), *zip(lots, row, strict=True)]
         if market.downward_closed:
             options[1:] = [option for option in options[1:] if option[1] > 0]
+        require_few_states(len(totals) * len(options))
         after: dict[Hashable, Q] = {}
         for used, so_far in totals.items():
             for lot, weight in options:
                 if (state := market.take(used, bidder, lot)) is not None:
                     after[state] = max(so_far + weight, after.get(state, so_far + weight))
         totals = _lightest(after) if isinstance(market, Knapsack) else after
-        require_few_states(len(totals))
     return max(totals.values())
 
 

@@ -9,7 +9,7 @@ from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.grid import Grid, find, run_starts
 from auctiondsl.auction.lines import crossings
 from auctiondsl.auction.numbers import Index, Ints, Rationals
-from auctiondsl.auction.tables import Point
+from auctiondsl.auction.tables import Point, require_few_lines
 
 #: The array entries that a seat is counted as, for the limit on size.
 SEAT_COST = 30
@@ -27,6 +27,7 @@ class Seats:
         self.lots = market.lots(auction.axes)
         auction.require_room(sum(grid.shape) * len(self.lots), "values of types for lots", 10)
         auction.require_room(auction.support.size, "payments to decide", SEAT_COST)
+        require_few_lines(auction)
         support = grid.keys(auction.support)
         bidders = range(len(grid.shape))
         floors = [np.unique(support - grid.steps(i, auction.support[:, i])) for i in bidders]

@@ -17,7 +17,7 @@ from auctiondsl.formulations.program import Matrix
 from auctiondsl.formulations.seats import Seats
 from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
 
-Lottery = tuple[tuple[Fraction, Allocation], ...]
+Chances = tuple[tuple[Fraction, Allocation], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Supply(Protocol):
     def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
         """Add the columns that these weights on seats' lots favour. Return their total gain."""
 
-    def lotteries(self, x: Rationals) -> list[Lottery]:
+    def lotteries(self, x: Rationals) -> list[Chances]:
         """The lottery at each bid vector, from the columns' values."""
 
 
@@ -49,7 +49,7 @@ def has_description(market: Market) -> bool:
     return isinstance(market, Additive | UnitDemand | Units | Slots)
 
 
-def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Lottery:
+def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Chances:
     chances: dict[Allocation, Fraction] = defaultdict(Fraction)
     for chance, allocation in outcomes:
         chances[allocation] += chance
@@ -92,7 +92,7 @@ class Described:
     def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
         return 0
 
-    def lotteries(self, x: Rationals) -> list[Lottery]:
+    def lotteries(self, x: Rationals) -> list[Chances]:
         seats = self.seats
         chances: list[dict[tuple[int, int], Fraction]] = [{} for _ in seats.points]
         used = np.flatnonzero(x.numerators)
@@ -190,7 +190,7 @@ class Generated:
         self.outcomes[point, allocation] = amounts.denominator
         return True
 
-    def lotteries(self, x: Rationals) -> list[Lottery]:
+    def lotteries(self, x: Rationals) -> list[Chances]:
         outcomes: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.points]
         # An earlier program knows only the first columns.
         for ((point, allocation), unit), value in zip(

@@ -35,7 +35,7 @@ def lot_text(auction: Auction, lot: Lot) -> str:
     if not lot:
         return "nothing"
     if isinstance(lot, frozenset):
-        names = [auction.items[item] for item in sorted(lot)]
+        names: list[str] = [auction.items[item] for item in sorted(lot)]
         return ("item" + "s" * (len(lot) > 1) + " ") * names[0].isdigit() + " + ".join(names)
     return "the item" if auction.valuation == "single-item" else f"a share of {brief(lot)}"
 

@@ -56,11 +56,12 @@ def as_json(solution: Solution) -> dict[str, object]:
 def statement(solution: Solution) -> str:
     """What the checker has established."""
     auction = solution.auction
-    kind = {"bayesian": "Bayesian truthful", "truthful-in-expectation": auction.concept}.get(
-        auction.concept, "deterministic or universally truthful"
-    )
+    truthful = "Bayesian truthful" if auction.bayesian else "truthful"
+    kind = "deterministic truthful" if auction.deterministic else "truthful-in-expectation"
     return (
-        f"The mechanism is feasible, truthful and individually rational "
+        f"The mechanism is feasible, {truthful} and individually rational "
         f"({auction.participation}), and earns {number_text(solution.revenue)}.\n"
-        f"No {kind} mechanism earns more than {number_text(solution.upper_bound)}."
+        f"No such {truthful if auction.bayesian else kind} mechanism"
+        f"{', nor any lottery over them,' * auction.deterministic} "
+        f"earns more than {number_text(solution.upper_bound)}."
     )

@@ -46,9 +46,10 @@ def percent(value: Fraction) -> str:
 
 
 def money(value: Fraction) -> str:
-    """A bid or a price: as a decimal if a short one is exact, since that is how people give them."""
+    """A bid or a price: as a decimal if a short one is exact, as people give them."""
     text = decimal(value, 12)
-    return text if 10**4 % value.denominator == 0 and Fraction(text) == value else brief(value)
+    short = 10**4 % value.denominator == 0 and "e" not in text and Fraction(text) == value
+    return text if short else brief(value)
 
 
 def bids_text(auction: Auction, bids: Type | Profile) -> str:

@@ -67,8 +67,9 @@ class Search:
     value: Fraction = Fraction(0)
     best: Optimum | None = None
     root: Node = field(default_factory=lambda: Node({}))
+    #: What each answer has cost in trials, for each unit moved. A related search may start it off.
+    losses: dict[tuple[int, bool], list[float]] = field(default_factory=lambda: defaultdict(list))
     _penalty: int = 1
-    _losses: dict[tuple[int, bool], list[float]] = field(default_factory=lambda: defaultdict(list))
 
     def run(self) -> None:
         """Take the open node with the highest bound, and dive from it to a leaf."""
@@ -140,16 +141,16 @@ class Search:
         def moved(question: int, yes: bool) -> float:
             return float(abs(yes - answers[question]))
 
-        untried = [k for k in open_ if len(self._losses[k, True]) < _RELIABLE]
+        untried = [k for k in open_ if len(self.losses[k, True]) < _RELIABLE]
         for question in sorted(untried, key=lambda k: abs(answers[k] - 0.5))[:_TRIALS]:
             for yes in (False, True):
                 bonus, collected = self._bonus(node.answers | {question: yes}, self._penalty)
                 guess = self.relaxation.guess(bonus)
                 loss = bound - max(guess[0] - collected, float(self.value)) if guess else 0.0
-                self._losses[question, yes].append(loss / moved(question, yes))
+                self.losses[question, yes].append(loss / moved(question, yes))
 
         def score(question: int) -> float:
-            seen = (self._losses[question, yes] or [0.0] for yes in (False, True))
+            seen = (self.losses[question, yes] or [0.0] for yes in (False, True))
             no, yes = (sum(losses) / len(losses) for losses in seen)
             least = 1e-9 * abs(bound)
             return max(no * moved(question, False), least) * max(yes * moved(question, True), least)

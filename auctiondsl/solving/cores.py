@@ -62,6 +62,8 @@ class Cores:
         self.point: Index = (tops // root.primal.denominator).astype(np.int64)
         self._inside: Mask = tops % root.primal.denominator != 0
         self._cores: dict[bytes, _Core] = {}
+        #: What branching has learnt of each variable, kept as the cores grow.
+        self._losses: dict[tuple[int, bool], list[float]] = {}
 
     def run(self) -> None:
         program, a = self._program, self._a
@@ -122,6 +124,9 @@ class Cores:
         search = Search(
             WholeVariables(program, self._backend, self._watch), self._watch, lattice=True
         )
+        for k, variable in enumerate(variables.tolist()):
+            for yes in (False, True):
+                search.losses[k, yes] = self._losses.setdefault((variable, yes), [])
         search.run()
         return _Core(variables, rows, own, search)
 

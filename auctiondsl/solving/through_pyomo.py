@@ -32,10 +32,12 @@ def known_names() -> list[str]:
     return sorted(name for name in pyo.SolverFactory if not name.startswith("_"))
 
 
-@dataclass(frozen=True)
+@dataclass
 class PyomoBackend:
     name: str
     executable: str | None = None
+    #: Whether to ask for duals. Some interfaces raise an error when asked.
+    _duals: bool = True
 
     def _solver(self) -> Any:
         return pyo.SolverFactory(
@@ -60,6 +62,7 @@ class PyomoBackend:
         """The solver's answer. Its dual is empty if the solver gives none."""
         watch.check()
         instance, solver = _instance(problem), self._solver()
+        instance.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT if self._duals else pyo.Suffix.LOCAL)
         limit = {"timelimit": math.ceil(watch.remaining)} if watch.remaining < 1e6 else {}
         with _quiet():
             try:
@@ -70,6 +73,9 @@ class PyomoBackend:
                 instance.solutions.load_from(results)
             except Exception as error:
                 watch.check()
+                if self._duals:
+                    self._duals = False
+                    return self._run(problem, watch)
                 raise SolverError(
                     f"the solver {self.name} failed: {error}", "Try another with --solver."
                 ) from error
@@ -113,9 +119,7 @@ def _instance(problem: FloatProgram) -> Any:
         "limit": {row: float(problem.limits[row]) for row in terms},
         "equations": {None: problem.equations},
     }
-    instance = model.create_instance({None: data})
-    instance.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    return instance
+    return model.create_instance({None: data})
 
 
 def _dual_program(problem: FloatProgram) -> FloatProgram:

@@ -179,3 +179,43 @@ def test_verifying_loads_no_solver():
     paths = [FROZEN / f"certificate-1-{name}.json" for name in ("branched-cut", "xor")]
     done = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True)
     assert done.stdout == "[]\n"
+
+
+def unsold(auction):
+    """A certificate for a large auction, in a small file."""
+    nothing = [] if "items" in auction else 0
+    count = len(auction["bidders"])
+    entries = [[bids, [[1, [nothing] * count]], [0] * count] for bids, _ in auction["prior"]]
+    rows = [
+        [name, t, None, None, 1]
+        for name, t in zip(auction["bidders"], auction["prior"][0][0], strict=True)
+    ]
+    return {
+        "format": "auctiondsl-certificate",
+        "version": 1,
+        "revenue": 0,
+        "upper_bound": 10**6,
+        "auction": auction,
+        "mechanism": {"kind": "table", "entries": entries},
+        "proof": {"kind": "incentives", "tree": [{"multipliers": rows}]},
+    }
+
+
+@pytest.mark.parametrize(
+    "auction",
+    [
+        {"bidders": ["a"], "prior": [[["7e199000"], 1]]},
+        {"bidders": list(map(str, range(9000))), "prior": [[[1] * 9000, 1]]},
+        {
+            "bidders": ["a", "b"],
+            "items": list("abcdefghijkl"),
+            "valuation": "oxs",
+            "prior": [[[[[1] * 12] * 12] * 2, 1]],
+        },
+    ],
+    ids=["digits", "bidders", "bundles"],
+)
+def test_a_small_file_cannot_ask_for_endless_work(auction, tmp_path):
+    (tmp_path / "large.json").write_text(json.dumps(unsold(auction)))
+    with pytest.raises(ad.LimitError):
+        ad.verify(tmp_path / "large.json")

@@ -80,14 +80,20 @@ def falling_bayesian():
     return document
 
 
+def overcharged():
+    document = stored([row("1", fee="9")], ("1", [row("1", fee="9")]))
+    return document | {"auction": document["auction"] | {"participation": "interim"}}
+
+
 FORGERIES = {
     "menu-sign": negative_offer(),
     "menu-sum": stored([TWO_PRICES], ("1", [TWO_PRICES])),
     "menu-fee": stored([row("1", fee="1")], ("1", [row("1", fee="1")])),
+    "menu-interim": overcharged(),
     "menu-subsidy": stored([row("1", fee="-1")], ("1", [row("1", fee="-1")])),
     "lottery-sign": stored([row("1")], ("2", [row("1")]), ("-1", [row("1")])),
     "lottery-sum": stored([row("1", "1/2")], ("1/2", [row("1")])),
-    "part-certain": stored([row("9", "1/2")], ("1", [row("9", "1/2")])),
+    "menu-certain": stored([row("9", "1/2")], ("1", [row("9", "1/2")])),
     "same-menus": stored([row("1/2")], ("1", [row("1")])),
     "same-interim": bayesian(lottery=[{"probability": "1", "menus": [row("1")]}]),
     "inequality-setting": falling_bayesian(),

@@ -61,6 +61,17 @@ def test_the_certificate_rests_on_the_oracle_and_says_so(tmp_path, auc):
         ad.verify(path, oracle=lambda weights: [0, 0])
 
 
+def test_a_file_cannot_promise_more_than_the_oracles_owner(tmp_path):
+    function, path = ad.Units(1).best_outcome, tmp_path / "proof.json"
+    ad.solve(with_oracle(function, closed=True)).save(path)
+    assert ad.verify(path, oracle=ad.WelfareOracle(function, closed=True, binary=True))
+    with pytest.raises(ad.CertificateError, match="takes the oracle to be closed"):
+        ad.verify(path, oracle=ad.WelfareOracle(function))
+    ad.solve(random_auction(0, "units")).save(path)
+    with pytest.raises(ad.CertificateError, match="has no oracle"):
+        ad.verify(path, oracle=function)
+
+
 def test_a_function_that_raises_is_named():
     def broken(weights):
         raise KeyError("edge")
