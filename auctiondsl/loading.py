@@ -3,7 +3,7 @@
 from auctiondsl import language
 from auctiondsl.auction.auction import Auction
 from auctiondsl.files import PathLike
-from auctiondsl.language import build
+from auctiondsl.language.building import build
 from auctiondsl.limits import MAX_PROFILES
 
 __all__ = ["build", "load", "parse"]

@@ -55,7 +55,7 @@ def swapped(bids, i, kind):
 
 
 def plain_optimum(auction):
-    """A lottery over all allocations at each bid vector of the product, with a row for every lie."""
+    """A lottery over all allocations at each bid vector of the product, and a row for each lie."""
     prior, allocations = dict(auction.joint.rows()), all_allocations(auction)
     supports, bidders = auction.joint.types, range(len(auction.bidders))
     if auction.valuation.startswith("single") and not auction.bayesian:

@@ -70,9 +70,12 @@ class Lagrangian:
                 payments[point, i] -= amount
                 table[i] = [w + amount * v for w, v in zip(table[i], values, strict=True)]
         for (point, i), coefficient in payments.items():
-            fault = partial(self._uncancelled, point, i)
-            require("payments-cancel", coefficient <= 0, fault)
-            require("subsidies-cancel", coefficient >= 0 or auction.subsidies == "forbidden", fault)
+            if coefficient:
+                fault = partial(self._uncancelled, point, i)
+                require("payments-cancel", coefficient < 0, fault)
+                require(
+                    "subsidies-cancel", coefficient > 0 or auction.subsidies == "forbidden", fault
+                )
         return weights
 
     def _uncancelled(self, point: Point, bidder: int) -> str:

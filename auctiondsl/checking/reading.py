@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
@@ -28,7 +29,7 @@ from auctiondsl.auction.proofs import (
 )
 from auctiondsl.auction.tables import Entry, Point, TableMechanism, line_of
 from auctiondsl.auction.types import Lot, Oxs, Type, Xor
-from auctiondsl.auction.valuations import Items, OxsMarket, XorMarket
+from auctiondsl.auction.valuations import ITEM_MARKETS, Items, OxsMarket, XorMarket
 from auctiondsl.checking.shapes import (
     brief,
     columns,
@@ -123,7 +124,7 @@ class Reader:
         self._seats = {name: i for i, name in enumerate(auction.bidders)}
         self._positions = positions_in(auction.axes)
         self._places: dict[tuple[int, str], int] = {}
-        self._lots: dict[str, Lot] = {}
+        self._parsed = cache(number)
 
     def _bidder(self, name: object) -> int:
         if text(name) not in self._seats:
@@ -153,19 +154,20 @@ class Reader:
     def _table(self, vectors: Sequence[Any], values: Sequence[Any]) -> BidTable:
         return BidTable(self.auction.joint.grid.keys(self._index(vectors)), numbers(values))
 
+    def _number(self, value: object) -> Fraction:
+        return self._parsed(value) if isinstance(value, str) else number(value)
+
     def _lot(self, value: object) -> Lot:
-        if (key := repr(value)) not in self._lots:
-            several = isinstance(self.auction.market, Items)
-            self._lots[key] = frozenset(map(whole, listed(value))) if several else number(value)
-        return self._lots[key]
+        several = self.auction.valuation in ITEM_MARKETS
+        return frozenset(map(whole, listed(value))) if several else self._number(value)
 
     def _entry(self, lottery: object, payments: object) -> Entry:
         count = len(self._seats)
         outcomes = (
-            (number(chance), tuple(map(self._lot, listed(allocation, count))))
+            (self._number(chance), tuple(map(self._lot, listed(allocation, count))))
             for chance, allocation in zip(*columns(lottery, 2), strict=True)
         )
-        return Entry(tuple(outcomes), tuple(map(number, listed(payments, count))))
+        return Entry(tuple(outcomes), tuple(map(self._number, listed(payments, count))))
 
     def mechanism(self, value: object) -> PriceMechanism | TableMechanism:
         if _kind(value, "prices", "table") == "prices":
@@ -200,15 +202,19 @@ class Reader:
         return tuple(zip(map(self._point, vectors), map(number, values), strict=True))
 
     def _incentives(self, rows: object) -> Incentives:
-        read = []
-        for name, truth, lie, bids, value in zip(*columns(rows, 5), strict=True):
+        read, (names, truths, lies, vectors, values) = [], columns(rows, 5)
+        points = map(tuple, self._index([bids for bids in vectors if bids is not None]).tolist())
+        weights = numbers(values).fractions()
+        for name, truth, lie, bids, weight in zip(
+            names, truths, lies, vectors, weights, strict=True
+        ):
             i = self._bidder(name)
-            true, point = self._place(i, truth), None if bids is None else self._point(bids)
+            true, point = self._place(i, truth), None if bids is None else next(points)
             if point is not None and point[i] != true:
                 raise InputError(f"the bids {brief(bids)} do not hold the true type {brief(truth)}")
             others = None if point is None else line_of(i, point)[1]
             told = None if lie is None else self._place(i, lie)
-            read.append((Incentive(i, true, told, others), number(value)))
+            read.append((Incentive(i, true, told, others), weight))
         return tuple(read)
 
     def cut(self, value: object) -> RoundedCut | BranchedCut:

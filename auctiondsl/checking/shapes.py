@@ -1,21 +1,27 @@
 """Untrusted JSON to values of the expected shape, or an error that says where."""
 
 import gc
+import itertools
 import json
 import math
 import os
+import re
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals, parse_number
+from auctiondsl.auction.numbers import Index, Rationals, integers, parse_number
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_CERTIFICATE_DIGITS, MAX_DIGITS
+
+_PLAIN = re.compile(r"([0-9]{1,99})(?:/([1-9][0-9]{0,99}))?")
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -36,7 +42,10 @@ def document(path: PathLike) -> Iterator[Any]:
                 data = Path(path).read_bytes()
             except OSError as error:
                 raise InputError(f"cannot read it: {error.strerror}") from None
-            yield json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=_no_repeats)
+            value = json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=_no_repeats)
+            yield value
+            if isinstance(value, dict):
+                value.clear()  # Or the collector's first act would be to walk all of it.
     except json.JSONDecodeError as error:
         line = error.doc[error.pos - error.colno + 1 : error.pos + 200].split("\n")[0]
         raise InputError(
@@ -91,7 +100,7 @@ def columns(rows: object, width: int) -> list[list[Any]]:
     if set(map(type, table)) - {list} or set(map(len, table)) - {width}:
         for row in table:
             listed(row, width)
-    return [[row[k] for row in table] for k in range(width)]
+    return [list(map(itemgetter(k), table)) for k in range(width)]
 
 
 def text(value: object) -> str:
@@ -113,21 +122,29 @@ def whole(value: object) -> int:
     return read.numerator
 
 
-def distinct(column: Sequence[Any]) -> tuple[list[Any], Any]:
+def distinct(column: Sequence[Any]) -> tuple[list[Any], Index]:
     """The different entries of a column, and which of them each entry is."""
-    keys = column if set(map(type, column)) <= {str} else list(map(repr, column))
-    entries = dict(zip(keys, column, strict=True))
-    place = {key: k for k, key in enumerate(entries)}
-    return list(entries.values()), np.fromiter(map(place.__getitem__, keys), np.int64, len(keys))
+    place: dict[Any, int] = defaultdict(itertools.count().__next__)
+    try:
+        which = np.fromiter(map(place.__getitem__, column), np.int64, len(column))
+    except TypeError:  # Lists cannot be keys, but their texts can.
+        texts = list(map(repr, column))
+        return list(dict(zip(texts, column, strict=True)).values()), distinct(texts)[1]
+    return list(place), which
+
+
+def _ratio(value: object) -> tuple[int, int]:
+    """A numerator and a denominator. Most are plain, and are read without a `Fraction`."""
+    if isinstance(value, str) and (plain := _PLAIN.fullmatch(value)):
+        return int(plain[1]), int(plain[2] or 1)
+    return number(value).as_integer_ratio()
 
 
 def numbers(column: Sequence[Any]) -> Rationals:
     entries, which = distinct(column)
-    read, common = list(map(number, entries)), 1
-    for denominator in {value.denominator for value in read}:
+    ratios, common = list(map(_ratio, entries)), 1
+    for denominator in {bottom for _, bottom in ratios}:
         common = math.lcm(common, denominator)
-        if common.bit_length() > min(
-            4 * MAX_CERTIFICATE_DIGITS, 8 * MAX_ARRAY_BYTES // len(column)
-        ):
+        if common.bit_length() > min(4 * MAX_CERTIFICATE_DIGITS, MAX_ARRAY_BYTES // len(column)):
             raise LimitError("the numbers' common denominator has more digits than the limit")
-    return Rationals.of(read).take(which)
+    return Rationals(integers(top * (common // bottom) for top, bottom in ratios)[which], common)

@@ -4,6 +4,7 @@ Its docstring is its help. It imports the library inside `run`, so that `auc --h
 """
 
 import argparse
+import gc
 import os
 import sys
 from collections.abc import Sequence
@@ -92,7 +93,15 @@ def _run(argv: Sequence[str] | None) -> int:
         return terminal.STOPPED
 
 
+def _tune_process() -> None:
+    """A command is one short run. It makes few cycles, and multiplies only small matrices."""
+    gc.set_threshold(200_000, 20, 50)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
+
 def main(argv: Sequence[str] | None = None) -> int:
+    if argv is None:
+        _tune_process()
     terminal.prepare_streams()
     try:
         status = _run(argv)

@@ -1,7 +1,6 @@
-"""Text, tables and Python's own containers to an `Auction`."""
+"""Text and tables to an `Auction`. `building` does the same for Python's own containers."""
 
 from auctiondsl.language.bids import read_bids
-from auctiondsl.language.building import build
 from auctiondsl.language.loading import evaluate, load, parameters, parse
 
-__all__ = ["build", "evaluate", "load", "parameters", "parse", "read_bids"]
+__all__ = ["evaluate", "load", "parameters", "parse", "read_bids"]

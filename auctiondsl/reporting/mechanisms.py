@@ -105,7 +105,7 @@ def _prices(mechanism: PriceMechanism) -> str:
     if len(auction.bidders) == 1:
         return f"The buyer is offered the item at the price {rows[0][2]}."
     return (
-        "Each bidder is offered a price that the others' bids set, and wins if her bid reaches it.\n"
+        "Each bidder faces a price that the others' bids set, and wins if her bid reaches it.\n"
         "Against bids that are not listed, she cannot win.\n"
         + table(("bidder", "others bid", "her price"), rows)
     )
@@ -153,7 +153,7 @@ def describe(mechanism: Mechanism) -> str:
         and narrow
         and sum(map(len, mechanism.offers)) <= _WHOLE
     ):
-        few = 1 < len(auction.bidders) and auction.joint.size <= _SAMPLE
+        few = len(auction.bidders) > 1 and auction.joint.size <= _SAMPLE
         return "\n\n".join([_prices(mechanism), *([_profiles(mechanism)] if few else [])])
     if narrow and auction.joint.size <= _WHOLE:
         return _profiles(mechanism)

@@ -72,7 +72,7 @@ class TableSearch:
             f"The ellipsoid method made {met[0]:,} cuts and met {met[1]:,} outcomes; "
             f"the exact solve added {count - met[1]:,}."
             if met
-            else f"Column generation ended in round {self._generation.rounds:,}; outcomes: {count:,}."
+            else f"Column generation: rounds {self._generation.rounds:,}, outcomes {count:,}."
         )
 
     def _optimum(self) -> tuple[Rationals | None, IncentiveProof]:

@@ -93,7 +93,7 @@ def test_damage_of_any_shape_is_an_error_of_ours(name, tmp_path):
     # One place of each kind: paths that differ only in their row numbers are alike.
     kinds = {
         tuple(
-            key if isinstance(key, str) or k >= len(path) - 2 and key < 5 else 0
+            key if isinstance(key, str) or (k >= len(path) - 2 and key < 5) else 0
             for k, key in enumerate(path)
         ): path
         for path, _ in places(document)
@@ -174,7 +174,8 @@ def test_numbers_too_long_for_python_to_print(tmp_path):
 def test_verifying_loads_no_solver():
     script = (
         "import sys, auctiondsl as ad; ad.verify(sys.argv[1]); ad.verify(sys.argv[2]);"
-        "print([m for m in sys.modules if m.startswith(('highspy', 'pyomo', 'scipy', 'auctiondsl.form'))])"
+        "banned = 'highspy', 'pyomo', 'scipy', 'auctiondsl.formulations';"
+        "print([name for name in sys.modules if name.startswith(banned)])"
     )
     paths = [FROZEN / f"certificate-1-{name}.json" for name in ("branched-cut", "xor")]
     done = subprocess.run([sys.executable, "-c", script, *paths], capture_output=True, text=True)

@@ -241,7 +241,8 @@ def test_every_rule_has_a_forgery_and_a_line_in_the_docs():
     ],
 )
 def test_an_outcome_that_was_never_generated_is_not_overlooked(small, large, verify):
-    text = f"bidders 3\nitems 2\nvaluation single-parameter\nfeasible {small}\nprior iid(uniform(1..3), 3)"
+    text = f"bidders 3\nitems 2\nvaluation single-parameter\nfeasible {small}\n"
+    text += "prior iid(uniform(1..3), 3)"
     with pytest.raises(ad.CertificateError) as rejection:
         verify(relabelled(text, "column-generation", feasible=large))
     assert rejection.value.rule == "bound"

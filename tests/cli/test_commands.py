@@ -163,7 +163,8 @@ def test_examples_are_listed_and_copied_with_their_tables(auc, tmp_path):
     assert all(example["title"] for example in auc("examples", "--json").json["examples"])
     assert "Source: Dobzinski" in auc("examples").out
     assert auc("examples", "from-a-table", "-o", tmp_path / "new").status == 0
-    assert auc("prove", copy := tmp_path / "new" / "from-a-table.auc").status == 0
+    copy = tmp_path / "new" / "from-a-table.auc"
+    assert auc("prove", copy).status == 0
     copy.write_text("mine")
     assert auc("examples", "from-a-table", "-o", tmp_path / "new").status == 2
     assert copy.read_text() == "mine"

@@ -9,7 +9,8 @@ from auctiondsl.auction.oracle import WelfareOracle
 from auctiondsl.auction.priors import Independent, Joint
 from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import InputError
-from auctiondsl.language import build, parse
+from auctiondsl.language import parse
+from auctiondsl.language.building import build
 
 WRITTEN = parse("bidders 2\nprior { (0.1, 2): 1/3, (3, 2): 2/3 }").joint
 PAIR = {(1, 2): 1}

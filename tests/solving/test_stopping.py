@@ -51,7 +51,8 @@ def test_ctrl_c_while_highs_runs(monkeypatch, auc, tmp_path):
 
     monkeypatch.setattr(highs, "_run", interrupted)
     (tmp_path / "big.auc").write_text(
-        "bidders 3\nprior weights { (a, b, c): 1 + (a*b + c) % 7 for a in 1..40 for b in 1..40 for c in 1..40 }"
+        "bidders 3\nlet r = 1..40\n"
+        "prior weights { (a, b, c): 1 + (a*b + c) % 7 for a in r for b in r for c in r }"
     )
     done = auc("solve", tmp_path / "big.auc", "--json", "-o", tmp_path / "proof.json")
     assert (done.status, done.json["status"]) == (3, "bounded")
