@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
+from importlib import import_module
 from typing import TypeVar
 
 from auctiondsl.auction.auction import Auction
@@ -86,6 +87,7 @@ def solve(
     from auctiondsl.solving.search import search
 
     auction, watch = auction.under(concept), Watch(time_limit, progress)
+    watch.chores.append(lambda: import_module("auctiondsl.checking.checker"))  # SymPy loads slowly.
     with watch.catching_interrupts():
         found = search(auction, method, backend(solver), watch)
         if progress:

@@ -107,6 +107,10 @@ class Auction(Displayed):
         return market_of(self.valuation, len(self.items), self.feasible)
 
     @property
+    def settings(self) -> dict[str, str]:
+        return {name: getattr(self, name) for name in SETTINGS}
+
+    @property
     def deterministic(self) -> bool:
         """Whether the optimum is sought among deterministic mechanisms."""
         return self.concept in ("deterministic", "universal")

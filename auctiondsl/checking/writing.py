@@ -98,11 +98,8 @@ class Writer:
             "title": auction.title,
             "bidders": auction.bidders,
             "items": auction.items,
-            "valuation": auction.valuation,
+            **auction.settings,
             **({"feasible": (feasible.name, *feasible.arguments)} if feasible else {}),
-            "concept": auction.concept,
-            "participation": auction.participation,
-            "subsidies": auction.subsidies,
             "prior": self._rows(
                 auction.support, Rationals(auction.joint.weights, auction.joint.total)
             ),

@@ -110,4 +110,6 @@ def main(argv: Sequence[str] | None = None) -> int:
         # The reader has all it wants. Python would complain again as it flushes at exit.
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return terminal.DONE
+    if argv is None:
+        gc.freeze()  # The process is about to end, and a last collection would only delay that.
     return status

@@ -6,19 +6,18 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.auction import Auction, scaled_values
+from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.grid import Grid
 from auctiondsl.auction.lines import Along
-from auctiondsl.auction.numbers import Index, times, total
+from auctiondsl.auction.numbers import Index, total
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.priors import Joint, positions_in
 from auctiondsl.auction.tables import TableMechanism
-from auctiondsl.mechanisms.performance import Performance, performance
 
 Mask = NDArray[np.bool_]
 
 
-def _rounded_down(auction: Auction, prior: Joint, bidder: int) -> Index:
+def rounded_down(auction: Auction, prior: Joint, bidder: int) -> Index:
     """In each profile, the place of the highest value of the bidder's axis that her bid reaches."""
     places = [bisect_right(auction.axes[bidder], value) - 1 for value in prior.types[bidder]]
     return np.array(places)[prior.index[:, bidder]]
@@ -27,7 +26,7 @@ def _rounded_down(auction: Auction, prior: Joint, bidder: int) -> Index:
 def places_in(auction: Auction, prior: Joint) -> Index:
     """The prior's profiles as places in the auction's axes, with -1 for a type that they lack."""
     if auction.rounds_down:
-        return np.stack([_rounded_down(auction, prior, i) for i in range(prior.bidders)], axis=1)
+        return np.stack([rounded_down(auction, prior, i) for i in range(prior.bidders)], axis=1)
     tables = (
         np.array([known.get(t, -1) for t in support])
         for known, support in zip(positions_in(auction.axes), prior.types, strict=True)
@@ -59,27 +58,3 @@ def offered_at(mechanism: PriceMechanism | TableMechanism, bidder: int) -> Index
         if any(chance and allocation[bidder] for chance, allocation in entry.lottery)
     ]
     return np.array(points, np.int64).reshape(-1, len(mechanism.auction.bidders))
-
-
-def performance_on(mechanism: PriceMechanism | TableMechanism, prior: Joint) -> Performance:
-    """The same as `performance`, but over arrays where the mechanism is one of prices."""
-    if not isinstance(mechanism, PriceMechanism):
-        return performance(mechanism, prior)
-    auction = mechanism.auction
-    grid, places = auction.joint.grid, places_in(auction, prior)
-    old, new = scaled_values(auction.joint), scaled_values(prior)
-    served, paid, received = [], [], []
-    for i, offers in enumerate(mechanism.offers):
-        points = places.copy()
-        points[:, i] = _rounded_down(auction, prior, i)
-        known = (points >= 0).all(axis=1)
-        along, chances = Along(grid, i, offers.keys), offers.numbers.numerators
-        taken = along.below(grid.keys(points[known]))
-        prices = times(chances, old[i].numerators[grid.own(offers.keys, i)])
-        wins, pays = (times(along.sums(x, taken), prior.weights[known]) for x in (chances, prices))
-        worth = times(wins, new[i].numerators[prior.index[known, i]])
-        scale = prior.total * offers.numbers.denominator
-        served.append(Fraction(total(wins), scale))
-        paid.append(Fraction(total(pays), scale * old[i].denominator))
-        received.append(Fraction(total(worth), scale * new[i].denominator))
-    return Performance(tuple(served), tuple(paid), tuple(received), sum(served, Fraction(0)))

@@ -9,6 +9,7 @@ from auctiondsl.auction.mechanism import Mechanism
 from auctiondsl.auction.numbers import times, total
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.priors import Joint
+from auctiondsl.mechanisms.other_priors import places_in, rounded_down
 
 
 @dataclass(frozen=True)
@@ -34,12 +35,17 @@ class Performance:
 
 def performance(mechanism: Mechanism, prior: Joint | None = None) -> Performance:
     """Under the mechanism's own prior, or another."""
-    if prior is None and isinstance(mechanism, PriceMechanism):
-        return _of_prices(mechanism)
+    prior = prior or mechanism.auction.joint
+    if isinstance(mechanism, PriceMechanism):
+        return _of_prices(mechanism, prior)
+    return by_lotteries(mechanism, prior)
+
+
+def by_lotteries(mechanism: Mechanism, prior: Joint) -> Performance:
     auction = mechanism.auction
     served, paid, received = ([Fraction(0)] * len(auction.bidders) for _ in range(3))
     sale = Fraction(0)
-    for bids, chance in (prior or auction.joint).rows():
+    for bids, chance in prior.rows():
         for outcome in mechanism.outcomes(bids):
             weight = chance * outcome.probability
             sale += weight * any(outcome.allocation)
@@ -54,24 +60,23 @@ def performance(mechanism: Mechanism, prior: Joint | None = None) -> Performance
     return Performance(tuple(served), tuple(paid), tuple(received), sale)
 
 
-def _of_prices(mechanism: PriceMechanism) -> Performance:
+def _of_prices(mechanism: PriceMechanism, prior: Joint) -> Performance:
     """The same over arrays, for a million profiles."""
-    joint = mechanism.auction.joint
-    grid, support = joint.grid, joint.grid.keys(joint.index)
+    auction = mechanism.auction
+    grid, places = auction.joint.grid, places_in(auction, prior)
+    old, new = scaled_values(auction.joint), scaled_values(prior)
     served, paid, received = [], [], []
-    for i, (offers, values) in enumerate(zip(mechanism.offers, scaled_values(joint), strict=True)):
-        along = Along(grid, i, support)
-        accepting = along.above(offers.keys)
-        buyers = along.sums(joint.weights, accepting)
-        worth = along.sums(times(joint.weights, values.numerators[joint.index[:, i]]), accepting)
-        prices = values.numerators[grid.own(offers.keys, i)]
-        sums = (
-            Fraction(
-                total(times(x, offers.numbers.numerators)), joint.total * offers.numbers.denominator
-            )
-            for x in (buyers, times(buyers, prices), worth)
-        )
-        served.append(next(sums))
-        paid.append(next(sums) / values.denominator)
-        received.append(next(sums) / values.denominator)
+    for i, offers in enumerate(mechanism.offers):
+        points = places.copy()
+        points[:, i] = rounded_down(auction, prior, i)
+        known = (points >= 0).all(axis=1)
+        along, chances = Along(grid, i, offers.keys), offers.numbers.numerators
+        taken = along.below(grid.keys(points[known]))
+        prices = times(chances, old[i].numerators[grid.own(offers.keys, i)])
+        wins, pays = (times(along.sums(x, taken), prior.weights[known]) for x in (chances, prices))
+        worth = times(wins, new[i].numerators[prior.index[known, i]])
+        scale = prior.total * offers.numbers.denominator
+        served.append(Fraction(total(wins), scale))
+        paid.append(Fraction(total(pays), scale * old[i].denominator))
+        received.append(Fraction(total(worth), scale * new[i].denominator))
     return Performance(tuple(served), tuple(paid), tuple(received), sum(served, Fraction(0)))

@@ -88,6 +88,8 @@ def _run(highs: highspy._core._Highs, watch: Watch, entries: int) -> None:
 
     threading.Thread(target=work, daemon=True).start()
     try:
+        while watch.chores:
+            watch.chores.pop()()
         while watch.remaining and not done.wait(0.05):
             pass
     finally:

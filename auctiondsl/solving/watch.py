@@ -7,6 +7,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Real
 
 from auctiondsl.errors import InputError
 
@@ -26,15 +27,21 @@ class Progress:
     upper: float | None = None
 
 
+def require_seconds(limit: float | None) -> None:
+    if limit is not None and not (isinstance(limit, Real) and float(limit) >= 0):
+        raise InputError(f"the time limit must be a number of seconds, not {limit!r}")
+
+
 class Watch:
     def __init__(
         self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
     ) -> None:
-        if seconds is not None and not seconds >= 0:
-            raise InputError(f"the time limit must be a number of seconds, not {seconds}")
+        require_seconds(seconds)
         self._deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._listener = listener
         self.interrupted = False
+        #: Work for this thread while a solver keeps another busy.
+        self.chores: list[Callable[[], object]] = []
 
     @property
     def remaining(self) -> float:

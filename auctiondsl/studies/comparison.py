@@ -20,7 +20,7 @@ from auctiondsl.mechanisms.several_items import Bundles, ItemPrices, auction_of
 from auctiondsl.mechanisms.vcg import Vcg
 from auctiondsl.solution import Solution, solve
 from auctiondsl.solving.backends import backend
-from auctiondsl.solving.watch import Progress, Stopped, Watch
+from auctiondsl.solving.watch import Progress, Stopped, Watch, require_seconds
 
 _OPTIMA = {
     "deterministic": "deterministic optimum",
@@ -243,8 +243,7 @@ def compare(
     The time limit, in seconds, is for each row. Without one a row gets 10, and the optimum of the
     auction's own concept 60. `solution` is that optimum, if it is already in hand.
     """
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+    require_seconds(time_limit)
     backend(solver)
     # A prior that cannot be listed is refused here, as it would leave no row to show.
     listed = replace(auction, prior=auction.joint)

@@ -18,7 +18,6 @@ from auctiondsl.mechanisms.other_priors import (
     chance_of,
     offered_at,
     on_lines,
-    performance_on,
     places_in,
 )
 from auctiondsl.mechanisms.performance import performance
@@ -137,7 +136,7 @@ def evaluate(stored: Solution | PriceMechanism | TableMechanism, auction: Auctio
     places, bidders = places_in(old, prior), range(prior.bidders)
     seen = np.all([on_lines(old, places, i, old.support) for i in bidders], axis=0)
     offered = np.any([on_lines(old, places, i, offered_at(mechanism, i)) for i in bidders], axis=0)
-    done, single = performance_on(mechanism, prior), auction.valuation == "single-item"
+    done, single = performance(mechanism, prior), auction.valuation == "single-item"
     plain = SecondPrice(auction).performance() if single else performance(Vcg(auction))
     return Evaluation(
         auction,

@@ -15,6 +15,7 @@ from auctiondsl.errors import AuctionError, InputError, SolverError, did_you_mea
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.solving.backends import backend
+from auctiondsl.solving.watch import require_seconds
 from auctiondsl.studies.executors import executor
 from auctiondsl.studies.journal import Journal
 from auctiondsl.studies.plan import Plan, label
@@ -113,8 +114,7 @@ def _require_settings(concept: str | None, solver: str | None, time_limit: float
     if concept is not None and concept not in (concepts := SETTINGS["concept"]):
         hint = did_you_mean(concept, concepts) or f"Choose one of {', '.join(concepts)}."
         raise InputError(f"unknown concept {concept}", hint)
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be a number of seconds, not {time_limit}")
+    require_seconds(time_limit)
     if solver:
         backend(solver)
 

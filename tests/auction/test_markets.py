@@ -13,7 +13,7 @@ import auctiondsl as ad
 from auctiondsl.checking.rules import fraction, q
 from auctiondsl.checking.welfare import most_welfare
 from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
-from auctiondsl.mechanisms.performance import performance
+from auctiondsl.mechanisms.performance import by_lotteries, performance
 
 SEEDS = st.integers(0, 10**6)
 
@@ -94,5 +94,5 @@ def test_lotteries_are_short_and_have_the_given_chances(seed, rows, columns):
 def test_averages_over_arrays_equal_those_over_lotteries(seed):
     solution = ad.solve(random_auction(seed))
     fast = performance(solution.mechanism)
-    assert fast == performance(solution.mechanism, solution.auction.joint)
+    assert fast == by_lotteries(solution.mechanism, solution.auction.joint)
     assert fast.revenue == solution.revenue
