@@ -8,7 +8,7 @@ import numpy as np
 from auctiondsl.auction.numbers import Rationals
 from auctiondsl.errors import SolverError
 from auctiondsl.formulations.program import Optimum, Program
-from auctiondsl.solving.floats import Backend, Estimate, Scaled
+from auctiondsl.solving.floats import Backend, Estimate, Scaled, persevering
 from auctiondsl.solving.pivoting import pivot_to_optimum
 from auctiondsl.solving.refinement import Refinement
 from auctiondsl.solving.rounding import rounded
@@ -29,7 +29,7 @@ def estimate(
     if not len(problem.entries) or not problem.cost.any():
         # Solvers disagree on programs with no rows or no objective. The exact steps check this.
         return Estimate(np.minimum(problem.upper, problem.cost > 0), np.zeros(len(problem.limits)))
-    return backend.solve(problem, watch, start)
+    return persevering(backend, problem, watch, start)
 
 
 class _Best:

@@ -1,6 +1,6 @@
 """Programs in floating point, as backends take them, and the scaling that makes them safe."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,6 +16,7 @@ Floats = NDArray[np.float64]
 _COST_BITS = 14
 #: Smaller entries than this, in a row whose largest is 1, are left to the exact steps.
 _SMALLEST_ENTRY = 2e-9
+_BOX = 1e5
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,16 @@ class Backend(Protocol):
 
     def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
         """A nearly optimal primal and dual, or None on failure. Raises `Stopped` if time is up."""
+
+
+def persevering(
+    backend: Backend, problem: FloatProgram, watch: Watch, start: Estimate | None = None
+) -> Estimate | None:
+    """Dropping tiny entries can leave a program unbounded. Then a boxed one is still a guide."""
+    if found := backend.solve(problem, watch, start):
+        return found
+    boxed = replace(problem, lower=problem.lower.clip(-_BOX), upper=problem.upper.clip(max=_BOX))
+    return backend.solve(boxed, watch, None)
 
 
 def split(numbers: Rationals) -> tuple[Floats, Index]:

@@ -13,8 +13,10 @@ from auctiondsl.solving.vertex import Pattern
 from auctiondsl.solving.watch import Watch
 
 _OBJECTIVE = -1
-#: After this many pivots with no progress, Bland's rule takes over, which cannot cycle.
-_PATIENCE = 30
+
+
+def _bits(value: fmpq) -> int:
+    return value.p.bit_length() - value.q.bit_length()
 
 
 class _Tableau:
@@ -77,6 +79,10 @@ class _Tableau:
             ahead = ahead[1:] if rising else ahead[:1]
         return min((distance for distance in ahead if distance >= 0), default=None)
 
+    def edge_bits(self, j: int) -> int:
+        """About how long the edge is along which a variable would enter, to pick the steepest."""
+        return max([0, *(_bits(self.rows[k][j]) for k in self.uses[j] if k != _OBJECTIVE)])
+
     def slopes(self) -> tuple[Equation, bool]:
         """What each nonbasic variable does for feasibility or, once that holds, the objective."""
         outside = [(k, way) for k in self.rows if k != _OBJECTIVE and (way := self.wants(k))]
@@ -99,7 +105,10 @@ def pivot_to_optimum(
         useful = [j for j, slope in slopes.items() if slope and table.reach(j, slope > 0) != 0]
         if not useful:
             break
-        entering = min(useful) if stalled > _PATIENCE else max(useful, key=lambda j: abs(slopes[j]))
+        if stalled > len(table.rows):  # Bland's rule is slow, but cannot cycle.
+            entering = min(useful)
+        else:
+            entering = max(useful, key=lambda j: _bits(slopes[j]) - table.edge_bits(j))
         way = 1 if slopes[entering] > 0 else -1
         rates = {k: way * table.rows[k][entering] for k in table.uses[entering] - {_OBJECTIVE}}
         stops = [

@@ -9,7 +9,15 @@ import numpy as np
 from flint import fmpq
 
 from auctiondsl.auction.numbers import Index, Rationals, plus, times
-from auctiondsl.solving.floats import Backend, FloatProgram, Floats, Scaled, shifted, split
+from auctiondsl.solving.floats import (
+    Backend,
+    FloatProgram,
+    Floats,
+    Scaled,
+    persevering,
+    shifted,
+    split,
+)
 from auctiondsl.solving.vertex import Pattern, binary, dual_vertex, primal_vertex
 from auctiondsl.solving.watch import Watch
 
@@ -69,7 +77,7 @@ class Refinement:
             np.where(np.isinf(upper), upper, upper.clip(-_FAR, _FAR)),
             equations=True,
         )
-        step = self._backend.solve(problem, self._watch, None)
+        step = persevering(self._backend, problem, self._watch)
         if step is None:
             return None
         seen = Pattern.of(problem, step, step.precision)
