@@ -1,11 +1,11 @@
 """Proving or refuting an auction's claims."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
 
-from auctiondsl.auction.auction import Auction, Claim, Quantity
+from auctiondsl.auction.auction import Auction, Claim, Quantity, require_auction
 from auctiondsl.display import Displayed
 from auctiondsl.errors import StoppedError
 from auctiondsl.lookaheads import lookahead
@@ -42,7 +42,7 @@ class Prover:
         watch: Watch,
         progress: Callable[[Progress], None] | None,
     ) -> None:
-        self._auction, self._solver, self._method = auction, solver, method
+        self._auction, self._solver, self._method = require_auction(auction), solver, method
         self._watch, self._progress = watch, progress
         self._solutions: dict[tuple[bool, bool], Solution] = {}
         self._lookaheads: dict[int, Fraction] = {}
@@ -101,9 +101,6 @@ class Prover:
         known = MappingProxyType(values), MappingProxyType(bounds)
         return Verdict(claim.text, claim.place.line, status, *known)
 
-    def verdicts(self) -> Iterator[Verdict]:
-        return map(self.verdict, self._auction.claims)
-
 
 def prove(
     auction: Auction,
@@ -114,4 +111,5 @@ def prove(
     progress: Callable[[Progress], None] | None = None,
 ) -> Verdicts:
     """A verdict on each `claim`. Every optimum behind one has been accepted by the checker."""
-    return Verdicts(Prover(auction, solver, method, Watch(time_limit), progress).verdicts())
+    prover = Prover(auction, solver, method, Watch(time_limit), progress)
+    return Verdicts(map(prover.verdict, auction.claims))

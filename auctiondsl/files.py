@@ -10,6 +10,12 @@ from auctiondsl.errors import InputError
 PathLike = str | os.PathLike[str]
 
 
+def path_text(path: object) -> str:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, but got {type(path).__name__}")
+    return str(os.fspath(path))
+
+
 def _scratch(target: Path) -> Path:
     return target.with_name(f".{secrets.token_hex(8)}.part")
 
@@ -25,7 +31,7 @@ def _is_stream(path: PathLike) -> bool:
 
 def require_writable(path: PathLike) -> None:
     """Fail now, rather than after the work, if `write_atomically` would."""
-    if os.path.isdir(path):
+    if os.path.isdir(path_text(path)):
         raise _unwritable(path, "it is a folder")
     if os.path.exists(path) and not os.access(path, os.W_OK):
         raise _unwritable(path, "it is read-only")

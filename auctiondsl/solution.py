@@ -6,7 +6,7 @@ from fractions import Fraction
 from importlib import import_module
 from typing import TypeVar
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.auction import Auction, require_auction
 from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
 from auctiondsl.auction.prices import PriceMechanism
 from auctiondsl.auction.proofs import Certificate
@@ -86,7 +86,7 @@ def solve(
     from auctiondsl.solving.backends import backend
     from auctiondsl.solving.search import search
 
-    auction, watch = auction.under(concept), Watch(time_limit, progress)
+    auction, watch = require_auction(auction).under(concept), Watch(time_limit, progress)
     watch.chores.append(lambda: import_module("auctiondsl.checking.checker"))  # SymPy loads slowly.
     with watch.catching_interrupts():
         found = search(auction, method, backend(solver), watch)
@@ -152,6 +152,7 @@ def verify(
     from auctiondsl.checking.checker import check, check_oracle, check_subject
     from auctiondsl.checking.reading import read_certificate
 
+    against = None if against is None else require_auction(against)
     if oracle is None and against and isinstance(against.feasible, WelfareOracle):
         oracle = against.feasible
     function = oracle.function if isinstance(oracle, WelfareOracle) else oracle

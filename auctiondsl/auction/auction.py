@@ -1,6 +1,6 @@
 """One auction problem."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Set
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -188,6 +188,11 @@ class Auction(Displayed):
     def read_bids(self, bids: object) -> Profile:
         """A profile from Python values. One bidder's type may stand alone."""
         count = len(self.bidders)
+        if isinstance(bids, Set):
+            raise InputError("bids need an order or names, and a set has neither")
+        # A pandas row has labels too. Only its default ones, 0, 1, ..., mean nothing.
+        if hasattr(bids, "to_dict") and list(labelled := bids.to_dict()) != list(range(count)):
+            bids = labelled if count > 1 else list(labelled.values())
         if isinstance(bids, Mapping):
             if set(map(str, bids)) != set(self.bidders):
                 raise InputError(f"bids by name need exactly: {', '.join(self.bidders)}")
@@ -197,7 +202,7 @@ class Auction(Displayed):
         if count == 1 and len(listed) == len(self.items) > 1 and self.valuation in ITEM_MARKETS:
             listed = [listed]
         if len(listed) != count:
-            raise InputError(f"{len(listed)} bids for {count} bidders", "Give one for each bidder.")
+            raise InputError(f"expected a bid for each bidder: {count}, not {len(listed)}")
         return tuple(map(self.market.read_type, listed))
 
     def bids_at(self, point: Iterable[int]) -> Profile:
@@ -225,6 +230,16 @@ class Auction(Displayed):
             best = market.best([table[t] for table, t in zip(worth, profile, strict=True)], lots)
             expected += chance * sum(map(market.value, profile, best))
         return expected
+
+
+def require_auction(value: object) -> Auction:
+    """For the API's entry points, which are often handed a path or a solution by mistake."""
+    if not isinstance(value, Auction):
+        raise InputError(
+            f"expected an auction, but got {type(value).__name__}",
+            "Read a file with load(path), or take a solution's .auction.",
+        )
+    return value
 
 
 def market_of(valuation: str, items: int, feasible: FeasibleSet | None = None) -> Market:

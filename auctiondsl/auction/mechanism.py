@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import operator
 import random
 from abc import ABC, abstractmethod
 from collections import defaultdict
@@ -14,6 +15,7 @@ from auctiondsl.auction.auction import Auction
 from auctiondsl.auction.priors import Joint
 from auctiondsl.auction.types import Allocation, Profile
 from auctiondsl.display import Displayed
+from auctiondsl.errors import InputError
 
 T = TypeVar("T")
 
@@ -72,8 +74,15 @@ class Mechanism(ABC, Displayed):
         return sum(paid, Fraction(0))
 
 
+def _whole(seed: int | None) -> int | None:
+    try:
+        return None if seed is None else operator.index(seed)
+    except TypeError:
+        raise InputError(f"a seed is a whole number, not {seed!r}") from None
+
+
 def draw_from(lottery: Sequence[Outcome], seed: int | random.Random | None = None) -> Outcome:
-    rng = seed if isinstance(seed, random.Random) else random.Random(seed)
+    rng = seed if isinstance(seed, random.Random) else random.Random(_whole(seed))
     faces = math.lcm(*(outcome.probability.denominator for outcome in lottery))
     coin = Fraction(rng.randrange(faces), faces)
     reached = itertools.accumulate(outcome.probability for outcome in lottery)

@@ -247,7 +247,9 @@ def _kind(value: object, *kinds: str) -> str:
 
 def require_format(value: object, name: str, version: int) -> None:
     if not isinstance(value, dict) or value.get("format") != name:
-        raise InputError(f'not a certificate: "format" is not "{name}"')
+        found = brief(value.get("format")) if isinstance(value, dict) else "missing"
+        hint = "`auc solve -o` writes a certificate. A saved lottery can only be verified or run."
+        raise InputError(f'"format" is {found}, not "{name}"', hint)
     if value.get("version") != str(version):
         raise InputError(
             f"unknown format version {brief(value.get('version'))}; this release reads {version}",

@@ -4,7 +4,6 @@ import gc
 import itertools
 import json
 import math
-import os
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -18,7 +17,7 @@ import numpy as np
 
 from auctiondsl.auction.numbers import Index, Rationals, integers, parse_number
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
-from auctiondsl.files import PathLike
+from auctiondsl.files import PathLike, path_text
 from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_CERTIFICATE_DIGITS, MAX_DIGITS
 
 _PLAIN = re.compile(r"([0-9]{1,99})(?:/([1-9][0-9]{0,99}))?")
@@ -33,7 +32,7 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 @contextmanager
 def document(path: PathLike) -> Iterator[Any]:
     """The file's JSON, with numbers left as text. Errors raised inside get the file's name."""
-    name = os.fspath(path)
+    name = path_text(path)
     collecting = gc.isenabled()
     gc.disable()  # Millions of small lists set off the collector again and again, for nothing.
     try:

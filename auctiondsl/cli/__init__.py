@@ -12,7 +12,7 @@ from importlib import import_module
 
 from auctiondsl import __version__
 from auctiondsl.cli import terminal
-from auctiondsl.errors import AuctionError, CertificateError, LimitError, StoppedError
+from auctiondsl.errors import AuctionError, CertificateError, InputError, LimitError, StoppedError
 
 _COMMANDS = (
     "check",
@@ -69,6 +69,9 @@ def _run(argv: Sequence[str] | None) -> int:
     try:
         args = top.parse_args(argv)
     except SystemExit as stop:
+        if stop.code and "--json" in (sys.argv[1:] if argv is None else argv):
+            error = InputError("the command line is not valid", "Standard error says why.")
+            terminal.say_json({"status": "error", "error": terminal.error_json(error)})
         return int(stop.code or 0)
     if "run" not in args:
         top.print_help()

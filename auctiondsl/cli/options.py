@@ -3,6 +3,7 @@
 import math
 import os
 from argparse import Action, ArgumentParser, ArgumentTypeError, Namespace
+from contextlib import suppress
 from typing import TYPE_CHECKING, Any
 
 from auctiondsl.cli import terminal
@@ -121,7 +122,12 @@ def overrides(args: Namespace) -> dict[str, str]:
 
 
 def is_certificate(path: str) -> bool:
-    return path.lower().endswith(".json")
+    """By its ending, or by its first character if it was saved without one."""
+    if path.lower().endswith((".json", ".auc")) or not os.path.isfile(path):
+        return path.lower().endswith(".json")
+    with suppress(OSError), open(path, "rb") as file:
+        return file.read(1) == b"{"
+    return False
 
 
 def load_auction(args: Namespace, path: str | None = None) -> "Auction":

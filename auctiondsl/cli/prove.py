@@ -73,29 +73,32 @@ def run(args: Namespace) -> int:
     files: list[dict[str, object]] = []
     counts: Counter[str] = Counter()
     for path in args.file:
-        watch = Watch(args.time_limit)
+        watch, fault = Watch(args.time_limit), None
+        verdicts: list[Verdict] = []
         try:
             auction = options.load_auction(args, path)
             if not auction.claims:
                 raise InputError(f"{path} has no claim", "Add a line such as: claim optimum >= 1")
             prover = Prover(auction, args.solver, args.method, watch, terminal.progress)
-            verdicts = list(prover.verdicts())
+            for claim in auction.claims:
+                verdicts.append(prover.verdict(claim))
         except AuctionError as error:
-            terminal.warn(str(error))
-            counts["error"] += 1
-            files.append({"file": path, "claims": [], "error": terminal.error_json(error)})
-            continue
+            fault = error
         counts.update(verdict.status for verdict in verdicts)
         files.append({"file": path, "claims": list(map(_json, verdicts))})
-        if not args.json:
+        if verdicts and not args.json:
             terminal.say(_text(path, auction, verdicts))
+        if fault:
+            terminal.warn(str(fault))
+            counts["error"] += 1
+            files[-1]["error"] = terminal.error_json(fault)
         if watch.interrupted:
-            counts["undecided"] += 0
+            counts["undecided"] += 0  # The files that are left have no verdict.
             break
     status = next(status for status in _STATUSES if status in counts)
     if args.json:
         terminal.say_json({"status": status, "files": files})
     elif len(args.file) > 1:
-        names = {"error": "files not read"}
+        names = {"error": "with errors"}
         terminal.say(", ".join(f"{n} {names.get(s, s)}" for s, n in counts.items()))
     return _STATUSES[status]

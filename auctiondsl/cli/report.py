@@ -27,11 +27,14 @@ def run(args: Namespace) -> int:
 
     options.require_output(args, args.file)
     require_format(args.output)
-    load = options.load_solution if options.is_certificate(args.file) else options.load_auction
+    stored = options.is_certificate(args.file)
+    load = options.load_solution if stored else options.load_auction
     solution = report(load(args), args.output, **options.solving(args))
     if args.json:
         terminal.say_json(as_json(solution) | {"report": args.output})
     else:
         wrote = f"Wrote {printable(args.output)}"
         terminal.say(heading(solution.auction), verdict(solution), wrote)
-    return terminal.STOPPED if solution.interrupted else options.status_of(solution)
+    if solution.interrupted:
+        return terminal.STOPPED
+    return terminal.DONE if stored else options.status_of(solution)

@@ -73,7 +73,7 @@ def run(args: Namespace) -> int:
     from auctiondsl.language import read_bids
     from auctiondsl.mechanisms.lookahead import Lookahead
     from auctiondsl.reporting.lookahead import top_text
-    from auctiondsl.reporting.mechanisms import run_json, run_text
+    from auctiondsl.reporting.mechanisms import run_json, run_text, why_no_sale
 
     stored = _stored(args) if options.is_certificate(args.file) else None
     auction = stored[0].auction if stored else options.load_auction(args)
@@ -91,6 +91,7 @@ def run(args: Namespace) -> int:
         terminal.say_json({"status": status, **facts, **({"runs": listed} if many else listed[0])})
     else:
         lead = top_text(ahead, profiles[0]) if ahead and not many else ""
-        terminal.say(lead, *(run_text(auction, *run) for run in runs))
+        why = "" if ahead or many else why_no_sale(auction, profiles[0], lotteries[0])
+        terminal.say(lead, *(run_text(auction, *run) for run in runs), why)
     # A stored mechanism is whole, whatever its bound. Only a search can have stopped early.
     return terminal.STOPPED if status == "bounded" and not stored else terminal.DONE

@@ -8,7 +8,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.auction import Auction, require_auction
 from auctiondsl.auction.numbers import number_text
 from auctiondsl.auction.proofs import SupplyProof
 from auctiondsl.errors import InputError
@@ -63,7 +63,7 @@ def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | No
     """
     from auctiondsl.exporting.instances import recipe
 
-    auction = auction.under(concept)
+    auction = require_auction(auction).under(concept)
     require_applicable(auction, formulation)
     chosen = recipe(auction, formulation, as_float, None, Watch())
     if chosen.stopped:
@@ -105,7 +105,9 @@ def export(
     """
     kind = format_of(path)
     require_writable(path)
-    auction = (subject.auction if isinstance(subject, Solution) else subject).under(concept)
+    auction = require_auction(subject.auction if isinstance(subject, Solution) else subject).under(
+        concept
+    )
     if kind != "vipr":
         require_applicable(auction, formulation)
         watch = Watch(time_limit, progress)

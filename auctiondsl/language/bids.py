@@ -37,7 +37,12 @@ def read_bids(text: str, auction: Auction) -> list[Profile]:
             # Such hints name options of data(...), which a file of bids cannot be given.
             hint = _PLAIN_TABLE if re.search(r"\w=", error.hint) else error.hint
             raise InputError(error.message, hint, error.place) from None
-    return [_written(Source(text, "--bids"), scope, auction)]
+    try:
+        return [_written(Source(text, "--bids"), scope, auction)]
+    except InputError as error:
+        if "let " not in error.hint:
+            raise
+        raise InputError(error.message, "Bids cannot use the file's names.", error.place) from None
 
 
 def _written(source: Source, scope: Scope, auction: Auction) -> Profile:

@@ -38,7 +38,7 @@ def independent_marginals(auction: Auction) -> list[Exact]:
         raise InputError(
             "the bidders' values are correlated, so Theorems 4.5 and 4.6 do not apply",
             "Beliefs then differ by type, and a Bayesian mechanism can use that to earn more than\n"
-            "any that is truthful whatever the others bid. Try --concept truthful-in-expectation.",
+            "any that is truthful whatever the others bid. Solve under truthful-in-expectation.",
         )
     return [own.astype(object) * Fraction(1, joint.total) for own in weights]
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.auction import Auction, require_auction
 from auctiondsl.auction.mechanism import Outcome
 from auctiondsl.auction.prices import sale
 from auctiondsl.auction.types import Profile
@@ -46,7 +46,7 @@ class Top:
 
 def kept_bidders(auction: Auction, k: int) -> int:
     """A valid k for the auction, cut down to the number of bidders."""
-    if auction.valuation != "single-item":
+    if require_auction(auction).valuation != "single-item":
         raise InputError(
             f"looking ahead needs a single item, but the valuation is {auction.valuation}",
             "It ranks the bidders by their one value. `auc solve` handles this auction whole.",

@@ -13,6 +13,10 @@ from auctiondsl.reporting.text import amount, brief, plural, some, table
 
 #: The most parts and table rows that are shown.
 _PARTS, _ROWS = 6, 30
+_LEGEND = {
+    "none": "none: she cannot win.",
+    "over": "over: a bid that only equals the price loses.",
+}
 
 
 def _bids(auction: Auction, line: Line) -> str:
@@ -23,7 +27,7 @@ def _bids(auction: Auction, line: Line) -> str:
 
 def _price(part: MenuMechanism, line: Line) -> str:
     menu = part.menus.get(line, Menu())
-    prices = ["over " * offer.strict + brief(offer.price) for offer in menu.offers] or ["-"]
+    prices = ["over " * offer.strict + brief(offer.price) for offer in menu.offers] or ["none"]
     return ", ".join([*prices, *[f"fee {brief(menu.fee)}"] * bool(menu.fee)])
 
 
@@ -43,15 +47,20 @@ def _lottery(result: Derandomization) -> str:
     lines = sorted({line for _, part in parts for line in part.menus})
     varying = [line for line in lines if len({part.menus.get(line) for _, part in parts}) > 1]
     shown = parts[:_PARTS]
-    rows = (
+    rows = [
         (auction.bidders[line[0]], _bids(auction, line), *(_price(m, line) for _, m in shown))
         for line in varying[:_ROWS]
-    )
+    ]
+    cells = " ".join(cell for row in rows for cell in row[2:])
+    legend = [text for word, text in _LEGEND.items() if word in cells]
+    if any(menu.fee for _, part in parts for menu in part.menus.values()):
+        legend.append("On some lines a bidder also pays a fee, or gets a subsidy, win or lose.")
     header = ("bidder", "others bid", *(f"chance {brief(p)}" for p, _ in shown))
     return (
         f"A lottery over {len(parts):,} deterministic truthful mechanisms implements it.\n"
-        f"{same}\n\nThe prices, where they differ (a dash: she cannot win):\n{table(header, rows)}"
+        f"{same}\n\nThe prices, where they differ:\n{table(header, rows)}"
         f"{_more(len(varying), _ROWS, 'row')}{_more(len(parts), _PARTS, 'mechanism')}"
+        + "".join(f"\n{text}" for text in legend)
     )
 
 

@@ -93,7 +93,9 @@ def prior_figure(auction: Auction) -> Figure:
     x, across = binned[0]
     title = "Marginal probability" if pictures else "Probability"
     pictures.append(bar_chart(title, x, np.bincount(across, chances).astype(float)))
-    caption = "The prior" + ": each pair together, and the first alone" * (len(binned) > 1) + "."
+    caption = (
+        "The prior" + ": joint probabilities of pairs, and one marginal" * (len(binned) > 1) + "."
+    )
     count = len(auction.bidders) if len(auction.bidders) > 1 else len(auction.items)
     if len(binned) == 3 < count:
         caption += f" Only the first 3 of {count:,} are drawn."

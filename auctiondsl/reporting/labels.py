@@ -57,7 +57,7 @@ def over(denominators: Iterable[int]) -> Callable[[Fraction], str]:
     small = [d for d in denominators if 1 < d <= _PLAIN_DENOMINATOR]
 
     def write(value: Fraction) -> str:
-        common = next((d for d in small if value and not d % value.denominator), None)
+        common = next((d for d in small if value % 1 and not d % value.denominator), None)
         text = f"{brief(value * common)}/{common}" if common else ""
         return text if text and "≈" not in text else brief(value)
 

@@ -169,7 +169,7 @@ def report(
     """
     if not isinstance(subject, Auction | Solution):
         raise InputError(
-            f"a report is about an auction or a solution, not a {type(subject).__name__}",
+            f"a report is about an auction or a solution, not {type(subject).__name__}",
             "Read an .auc file with load, or a certificate with verify.",
         )
     form = require_format(path)

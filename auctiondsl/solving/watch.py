@@ -37,6 +37,8 @@ class Watch:
         self, seconds: float | None = None, listener: Callable[[Progress], None] | None = None
     ) -> None:
         require_seconds(seconds)
+        if listener is not None and not callable(listener):
+            raise InputError("progress must be a function, such as print")
         self._deadline = math.inf if seconds is None else time.monotonic() + seconds
         self._listener = listener
         self.interrupted = False

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.auction.auction import Auction, require_auction
 from auctiondsl.auction.mechanism import Mechanism, Outcome
 from auctiondsl.auction.numbers import count_text, number_text
 from auctiondsl.auction.prices import PriceMechanism
@@ -243,6 +243,7 @@ def compare(
     The time limit, in seconds, is for each row. Without one a row gets 10, and the optimum of the
     auction's own concept 60. `solution` is that optimum, if it is already in hand.
     """
+    require_auction(auction)
     require_seconds(time_limit)
     backend(solver)
     # A prior that cannot be listed is refused here, as it would leave no row to show.

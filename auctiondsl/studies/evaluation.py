@@ -127,7 +127,8 @@ def evaluate(stored: Solution | PriceMechanism | TableMechanism, auction: Auctio
     ):
         raise InputError(
             "evaluate takes a solution or its mechanism, and then an auction",
-            'For example: evaluate(verify("proof.json"), load("late.auc"))',
+            'For example: evaluate(verify("proof.json"), load("late.auc")). To evaluate a '
+            "lookahead auction, store it first with `auc lookahead -o`.",
         )
     old, prior = mechanism.auction, auction.joint
     _require_same_market(old, auction)

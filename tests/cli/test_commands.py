@@ -237,3 +237,22 @@ def test_colour_and_progress_are_for_terminals_only(monkeypatch, capsys):
         patch.setenv("NO_COLOR", "1")
         assert terminal.coloured("a", "red") == "a"
     os.close(screen)
+
+
+def test_a_usage_error_is_json_too(auc):
+    done = auc("solve", "--json")
+    assert (done.status, done.json["status"]) == (2, "error") and "FILE" in done.err
+
+
+def test_a_claim_that_fails_does_not_hide_earlier_verdicts(auc, tmp_path):
+    (tmp_path / "a.auc").write_text(
+        "bidders 1\nprior uniform(1)\nclaim 1 == 2\nclaim 1 / (optimum - 1)"
+    )
+    done = auc("prove", tmp_path / "a.auc")
+    assert done.status == 2 and "refuted" in done.out and "zero" in done.err
+
+
+def test_a_certificate_needs_no_ending_and_no_sale_is_explained(auc, tmp_path):
+    auc("solve", COLLECTORS, "-o", tmp_path / "proof")
+    assert "never has bob bid 11" in auc("run", tmp_path / "proof", "--bids", "1000, 11").out
+    assert "never" not in auc("run", tmp_path / "proof", "--bids", "10, 10").out
