@@ -1,4 +1,4 @@
-"""For each class, about the largest auction that is proved within a minute."""
+"""For each class, an auction near the largest that is proved within about a minute."""
 
 from race import grid, two_items
 
@@ -13,6 +13,10 @@ def one_buyer(valuation, items, top):
     """The correlated weights of `grid`, over one buyer's items."""
     prior = rough(items, top).partition("\n")[2]
     return f"bidders 1\nitems {items}\nvaluation {valuation}\n{prior}"
+
+
+def two_bidders(valuation, top):
+    return two_items(2, top, 0)[0].replace("additive", valuation)
 
 
 def single_parameter(feasible, n, top):
@@ -35,19 +39,15 @@ def xor(bidders, items, types):
 
 SIZES = {
     "single item, 2 bidders, 2,200 values": rough(2, 2200),
-    "single item, 3 bidders, 80 values": rough(3, 80),
-    "single item, 3 bidders, 80 values, deterministic": rough(3, 80) + DETERMINISTIC,
-    "single item, 3 bidders, 16 values, Bayesian": rough(3, 16) + "concept bayesian\n",
-    "additive, 1 buyer, 2 items, 50 values": one_buyer("additive", 2, 50),
-    "additive, 1 buyer, 2 items, 16 values, deterministic": one_buyer("additive", 2, 16)
-    + DETERMINISTIC,
-    "additive, 2 bidders, 2 items, 8 values": two_items(2, 8, 0)[0],
-    "unit demand, 1 buyer, 2 items, 50 values": one_buyer("unit-demand", 2, 50),
-    "unit demand, 2 bidders, 2 items, 8 values": two_items(2, 8, 0)[0].replace(
-        "additive", "unit-demand"
-    ),
-    "OXS, 2 bidders, 8 items, 7 types": oxs(2, 8, 7),
-    "XOR, 3 bidders, 8 items, 7 types": xor(3, 8, 7),
-    "slots, 3 bidders, 25 values": single_parameter("slots(1, 1/2)", 3, 25),
-    "knapsack, 3 bidders, 25 values": single_parameter("knapsack(8, [3, 4, 5])", 3, 25),
+    "single item, 3 bidders, 100 values": rough(3, 100),
+    "single item, 3 bidders, 22 values, Bayesian": rough(3, 22) + "concept bayesian\n",
+    "additive, 1 buyer, 2 items, 60 values": one_buyer("additive", 2, 60),
+    "additive, 1 buyer, 2 items, 28 values, no coins": one_buyer("additive", 2, 28) + DETERMINISTIC,
+    "additive, 2 bidders, 2 items, 8 values": two_bidders("additive", 8),
+    "unit demand, 1 buyer, 2 items, 60 values": one_buyer("unit-demand", 2, 60),
+    "unit demand, 2 bidders, 2 items, 8 values": two_bidders("unit-demand", 8),
+    "OXS, 2 bidders, 12 items, 3 clauses, 7 types": oxs(2, 12, 7),
+    "XOR, 3 bidders, 12 items, 12 bundles, 14 types": xor(3, 12, 14),
+    "slots, 3 bidders, 40 values": single_parameter("slots(1, 1/2)", 3, 40),
+    "knapsack, 3 bidders, 34 values": single_parameter("knapsack(8, [3, 4, 5])", 3, 34),
 }
