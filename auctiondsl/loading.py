@@ -2,7 +2,7 @@
 
 from auctiondsl import language
 from auctiondsl.auction.auction import Auction
-from auctiondsl.files import PathLike, path_text
+from auctiondsl.files import PathLike
 from auctiondsl.language.building import build
 from auctiondsl.limits import MAX_PROFILES
 
@@ -11,7 +11,7 @@ __all__ = ["build", "load", "parse"]
 
 def load(path: PathLike, /, *, max_profiles: int = MAX_PROFILES, **params: object) -> Auction:
     """Read an `.auc` file. A keyword overrides a `param`; a string is read as an expression."""
-    return language.load(path_text(path), params, max_profiles=max_profiles)
+    return language.load(path, params, max_profiles=max_profiles)
 
 
 def parse(text: str, /, *, max_profiles: int = MAX_PROFILES, **params: object) -> Auction:

@@ -14,7 +14,7 @@ from auctiondsl.auction.proofs import Branch, Incentive, IncentiveProof, Incenti
 from auctiondsl.auction.tables import Point
 from auctiondsl.auction.types import Lot
 from auctiondsl.auction.valuations import Additive
-from auctiondsl.errors import LimitError
+from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exporting.derivation import (
     Combination,
     Derivation,
@@ -193,6 +193,8 @@ class IncentiveDerivation:
         return self._derivation.row(name, lambda: self._gain(row), 0)
 
     def _question(self, branch: Branch) -> Terms:
+        if branch.lot not in self._problem.lots:
+            raise InputError("a branch of this proof asks about nothing that a VIPR file can name")
         return self._supply(branch.point).gets(branch.bidder, self._problem.lots.index(branch.lot))
 
     def _case(self, multipliers: Incentives, answers: Combination) -> Inequality:

@@ -135,7 +135,7 @@ class Workbook:
         try:
             import openpyxl
         except ImportError:
-            hint = "Install it with `pip install 'auctiondsl[excel]'`, or save the sheet as CSV."
+            hint = 'In a checkout: pip install ".[excel]". Or save the sheet as CSV.'
             raise InputError(f"reading {name} needs the openpyxl package", hint) from None
         try:
             _require_modest(data, name)

@@ -153,5 +153,5 @@ def test_a_workbook(tmp_path: Path) -> None:
 
 def test_a_workbook_without_openpyxl(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(InputError, match=r"auctiondsl\[excel\]"):
+    with pytest.raises(InputError, match=r'pip install "\.\[excel\]"'):
         read(tmp_path, b"PK\x03\x04")
