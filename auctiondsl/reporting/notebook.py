@@ -124,10 +124,7 @@ def _evaluation(found: Evaluation) -> Iterator[Block]:
     )
     rows = [
         (name, decimal(revenue), decimal(welfare), percent(sale))
-        for name, revenue, welfare, sale in (
-            ("stored mechanism", found.revenue, found.welfare, found.sale),
-            (found.baseline, found.baseline_revenue, found.baseline_welfare, found.baseline_sale),
-        )
+        for name, revenue, welfare, sale in found.side_by_side()
     ]
     yield Table("On the new prior.", ("auction", "revenue", "welfare", "sale"), rows, {1, 2, 3})
     yield f"The mechanism makes no offer to anybody {percent(found.no_offer)} of the time."

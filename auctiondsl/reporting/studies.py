@@ -77,10 +77,7 @@ def comparison_json(comparison: Comparison) -> dict[str, object]:
 
 
 def evaluation_text(found: Evaluation) -> list[str]:
-    rows = [
-        ("stored mechanism", found.revenue, found.welfare, found.sale),
-        (found.baseline, found.baseline_revenue, found.baseline_welfare, found.baseline_sale),
-    ]
+    rows = found.side_by_side()
     cells = [(n, decimal(r), _exactly(r), decimal(w), _percentage(s)) for n, r, w, s in rows]
     return [
         "\n".join([heading(found.auction), *found.auction.notes]),

@@ -49,13 +49,17 @@ class Evaluation(Displayed):
     #: The mechanism's promises that rested on the design prior.
     warnings: tuple[str, ...] = ()
 
-    def records(self) -> list[dict[str, object]]:
-        """One for the mechanism, and one for the baseline."""
-        rows = [
+    def side_by_side(self) -> list[tuple[str, Fraction, Fraction, Fraction]]:
+        """The name, revenue, welfare and sale of the mechanism, and then of the baseline."""
+        return [
             ("stored mechanism", self.revenue, self.welfare, self.sale),
             (self.baseline, self.baseline_revenue, self.baseline_welfare, self.baseline_sale),
         ]
-        return [dict(zip(("name", "revenue", "welfare", "sale"), r, strict=True)) for r in rows]
+
+    def records(self) -> list[dict[str, object]]:
+        """One for the mechanism, and one for the baseline."""
+        keys = "name", "revenue", "welfare", "sale"
+        return [dict(zip(keys, row, strict=True)) for row in self.side_by_side()]
 
     def __str__(self) -> str:
         figures = {
