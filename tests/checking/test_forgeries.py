@@ -274,3 +274,12 @@ def test_a_bound_is_rounded_down_only_without_coins(verify):
     forged["auction"]["concept"] = "truthful-in-expectation"
     with pytest.raises(ad.CertificateError, match="21/8"):
         verify(forged)
+
+
+def test_a_branch_on_something_that_is_no_lot_excuses_nothing(verify):
+    honest = {"penalty": 99, "multipliers": [["a", t, None, None, 1] for t in (1, 3)]}
+    tree = [{"branch": ["a", [3], 7]}, honest, honest]
+    auction, proof = ONE_BUYER | {"concept": "deterministic"}, {"kind": "incentives", "tree": tree}
+    assert verify(bad_bound(auction, proof, 2)).upper_bound == 2
+    with pytest.raises(ad.CertificateError, match="bounds revenue by 2"):
+        verify(bad_bound(auction, proof, 1))
