@@ -8,14 +8,8 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from auctiondsl.auction.auction import Auction
-    from auctiondsl.auction.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
-    from auctiondsl.auction.mechanism import Mechanism, Outcome
-    from auctiondsl.auction.oracle import WelfareOracle
-    from auctiondsl.auction.prior_oracle import PriorOracle
-    from auctiondsl.auction.types import Oxs, Xor
     from auctiondsl.claims import Verdict, prove
-    from auctiondsl.derandomizing import (
+    from auctiondsl.derandomization.api import (
         Inequality,
         NoLotteryError,
         derandomize,
@@ -34,25 +28,31 @@ if TYPE_CHECKING:
     )
     from auctiondsl.exporting.api import Export, export, to_pyomo
     from auctiondsl.loading import build, load, parse
-    from auctiondsl.lookaheads import fixed_price, k_highest, lookahead, pivot
-    from auctiondsl.reporting.report import report
+    from auctiondsl.lookaheads.api import fixed_price, k_highest, lookahead, pivot
+    from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+    from auctiondsl.problem.auction import Auction
+    from auctiondsl.problem.markets.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
+    from auctiondsl.problem.markets.oracle import WelfareOracle
+    from auctiondsl.problem.priors.oracle import PriorOracle
+    from auctiondsl.problem.types import Oxs, Xor
+    from auctiondsl.reporting.page.report import report
     from auctiondsl.solution import Solution, solve, verify
-    from auctiondsl.solving.watch import Progress
     from auctiondsl.studies.comparison import Comparison, compare
     from auctiondsl.studies.evaluation import Evaluation, evaluate
     from auctiondsl.studies.sweeps import Sweep, sweep
+    from auctiondsl.watch import Progress
 
 __version__ = "0.1.0"
 
 _HOMES = {
-    "auction.auction": ["Auction"],
-    "auction.feasible": ["Knapsack", "Outcomes", "SingleMinded", "Slots", "Units"],
-    "auction.mechanism": ["Mechanism", "Outcome"],
-    "auction.oracle": ["WelfareOracle"],
-    "auction.prior_oracle": ["PriorOracle"],
-    "auction.types": ["Oxs", "Xor"],
+    "problem.auction": ["Auction"],
+    "problem.markets.feasible": ["Knapsack", "Outcomes", "SingleMinded", "Slots", "Units"],
+    "mechanisms.mechanism": ["Mechanism", "Outcome"],
+    "problem.markets.oracle": ["WelfareOracle"],
+    "problem.priors.oracle": ["PriorOracle"],
+    "problem.types": ["Oxs", "Xor"],
     "claims": ["Verdict", "prove"],
-    "derandomizing": [
+    "derandomization.api": [
         "Inequality",
         "NoLotteryError",
         "derandomize",
@@ -71,10 +71,10 @@ _HOMES = {
     ],
     "exporting.api": ["Export", "export", "to_pyomo"],
     "loading": ["build", "load", "parse"],
-    "lookaheads": ["fixed_price", "k_highest", "lookahead", "pivot"],
-    "reporting.report": ["report"],
+    "lookaheads.api": ["fixed_price", "k_highest", "lookahead", "pivot"],
+    "reporting.page.report": ["report"],
     "solution": ["Solution", "solve", "verify"],
-    "solving.watch": ["Progress"],
+    "watch": ["Progress"],
     "studies.comparison": ["Comparison", "compare"],
     "studies.evaluation": ["Evaluation", "evaluate"],
     "studies.sweeps": ["Sweep", "sweep"],

@@ -2,15 +2,15 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import Certificate, IncentiveProof, SupplyProof
-from auctiondsl.auction.tables import TableMechanism
-from auctiondsl.checking import price_mechanism, table_mechanism
-from auctiondsl.checking.incentive_bound import incentive_bound
-from auctiondsl.checking.rules import fraction, q, require, shown
-from auctiondsl.checking.supply_bound import supply_bound
+from auctiondsl.certificates import price_mechanism, table_mechanism
+from auctiondsl.certificates.incentive_bound import incentive_bound
+from auctiondsl.certificates.proofs import Certificate, IncentiveProof, SupplyProof
+from auctiondsl.certificates.require import fraction, q, require, shown
+from auctiondsl.certificates.supply_bound import supply_bound
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
 
 
 def checked_revenue(mechanism: PriceMechanism | TableMechanism) -> Fraction:

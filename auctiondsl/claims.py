@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from types import MappingProxyType
 
-from auctiondsl.auction.auction import Auction, Claim, Quantity, require_auction
 from auctiondsl.display import Displayed
 from auctiondsl.errors import StoppedError
-from auctiondsl.lookaheads import lookahead
+from auctiondsl.lookaheads.api import lookahead
+from auctiondsl.problem.auction import Auction, Claim, Quantity, require_auction
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.watch import Progress, Stopped, Watch
+from auctiondsl.watch import Progress, Stopped, Watch
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The stated limits on input. docs/limits.md gives the reasons."""
+"""The stated limits on input. docs/reference/limits.md gives the reasons."""
 
 #: Digits in the numerator or denominator of a number in an `.auc` file, a table or a bid.
 MAX_DIGITS = 4_000

@@ -1,10 +1,10 @@
 """Auctions from files, from text and from Python values."""
 
 from auctiondsl import language
-from auctiondsl.auction.auction import Auction
 from auctiondsl.files import PathLike
 from auctiondsl.language.building import build
 from auctiondsl.limits import MAX_PROFILES
+from auctiondsl.problem.auction import Auction
 
 __all__ = ["build", "load", "parse"]
 

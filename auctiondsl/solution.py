@@ -6,16 +6,16 @@ from fractions import Fraction
 from importlib import import_module
 from typing import TypeVar
 
-from auctiondsl.auction.auction import Auction, require_auction
-from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import Certificate
-from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.certificates.proofs import Certificate
 from auctiondsl.display import Displayed
 from auctiondsl.errors import CertificateError, SolverError
 from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction, require_auction
+from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
+from auctiondsl.watch import Progress, Watch
 
 T = TypeVar("T")
 
@@ -58,12 +58,12 @@ class Solution(Displayed):
         return (market.assumption,) if isinstance(market, WelfareOracle) else ()
 
     def save(self, path: PathLike) -> None:
-        from auctiondsl.checking.writing import certificate_text
+        from auctiondsl.certificates.format.writing import certificate_text
 
         write_atomically(path, certificate_text(self.certificate))
 
     def __repr__(self) -> str:
-        from auctiondsl.auction.numbers import number_text
+        from auctiondsl.exact.numbers import number_text
 
         bounds = f"revenue={number_text(self.revenue)}, upper_bound={number_text(self.upper_bound)}"
         return f"Solution({', '.join([self.status, bounds, *self.assumptions])})"
@@ -83,16 +83,16 @@ def solve(
     If the time limit (in seconds) or Ctrl-C ends the search, the result is `bounded`: the best
     mechanism found and the best bound proved. Checking them takes a little further time.
     """
-    from auctiondsl.solving.backends import backend
-    from auctiondsl.solving.search import search
+    from auctiondsl.lp.backends.choosing import backend
+    from auctiondsl.methods.choosing import search
 
     auction, watch = require_auction(auction).under(concept), Watch(time_limit, progress)
-    watch.chores.append(lambda: import_module("auctiondsl.checking.checker"))  # SymPy loads slowly.
+    watch.chores.append(lambda: import_module("auctiondsl.checker"))  # SymPy loads slowly.
     with watch.catching_interrupts():
         found = search(auction, method, backend(solver), watch)
         if progress:
             progress(Progress("checking the proof"))
-        from auctiondsl.checking.checker import checked_bound, checked_revenue
+        from auctiondsl.checker import checked_bound, checked_revenue
 
         earned = _accepted(checked_revenue, found.mechanisms)
         revenue, mechanism = max(earned, key=lambda pair: pair[0])
@@ -149,8 +149,8 @@ def verify(
     oracle needs it again, as `oracle` or inside `against`. A `WelfareOracle` must make the promises
     that the certificate relies on. With a bare function they are listed in `assumptions`.
     """
-    from auctiondsl.checking.checker import check, check_oracle, check_subject
-    from auctiondsl.checking.reading import read_certificate
+    from auctiondsl.certificates.format.reading import read_certificate
+    from auctiondsl.checker import check, check_oracle, check_subject
 
     against = None if against is None else require_auction(against)
     if oracle is None and against and isinstance(against.feasible, WelfareOracle):

@@ -26,7 +26,7 @@ from pathlib import Path
 import numpy as np
 
 HERE = Path(__file__).resolve().parent
-#: Real bids, which are not part of the project. docs/timber.md says where to get them.
+#: Real bids, which are not part of the project. docs/tutorials/timber.md says where to get them.
 TIMBER = Path(os.environ.get("TIMBER_CSV", HERE.parents[1] / "shared" / "data" / "timber.csv"))
 
 

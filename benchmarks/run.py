@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Measure everything in docs/performance.md.
+"""Measure everything in docs/reference/performance.md.
 
     run.py [races] [targets] [growth] [sizes]
 
-With no argument it runs all four, which takes about half an hour. `growth` redraws docs/growth.svg.
+With no argument it runs all four, which takes about half an hour. `growth` redraws growth.svg.
 It exits 1 if a target is missed.
 """
 
@@ -134,7 +134,7 @@ def growth():
         axes.set(xlabel="profiles (two bidders)", ylabel=unit)
         axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(HERE.parent / "docs" / "growth.svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(HERE.parent / "docs/reference/growth.svg", metadata={"Date": None, "Creator": None})
     small, large = figures[316], figures[1000]
     met = [
         within(

@@ -9,7 +9,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import coo_array
 
 import auctiondsl as ad
-from auctiondsl.auction.priors import Joint
+from auctiondsl.problem.priors.finite import Joint
 
 
 def worth(auction, kind, lot):

@@ -11,7 +11,7 @@ import pytest
 import auctiondsl as ad
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -60,11 +60,13 @@ def test_commands(page, auc):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text(encoding="utf-8"))
     assert [target for target in targets if not (page.parent / target).exists()] == []
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
+    assert page.name == "README.md" or page.relative_to(ROOT).as_posix() in PAGES[0].read_text(
+        encoding="utf-8"
+    )
 
 
 def test_the_public_names_exist_and_are_documented():
-    text = (ROOT / "docs" / "api.md").read_text(encoding="utf-8")
+    text = (ROOT / "docs" / "reference" / "api.md").read_text(encoding="utf-8")
     assert [name for name in ad.__all__ if not getattr(ad, name) or f"`{name}" not in text] == []
 
 

@@ -1,1 +1,1 @@
-"""The certificate format and the checker: the part that a referee must read."""
+"""Proofs as data, their format, and the checker's rules for listed priors."""

@@ -9,12 +9,12 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import partial
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.proofs import Branch, Incentive, IncentiveProof, Incentives, Leaf
-from auctiondsl.auction.tables import Point
-from auctiondsl.checking.rules import ZERO, Q, cases, chances, floor_to, q, require
-from auctiondsl.checking.welfare import most_welfare
+from auctiondsl.certificates.proofs import Branch, Incentive, IncentiveProof, Incentives, Leaf
+from auctiondsl.certificates.require import ZERO, Q, cases, chances, floor_to, q, require
+from auctiondsl.certificates.welfare import most_welfare
+from auctiondsl.mechanisms.tables import Point
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import WelfareOracle
 
 
 class Lagrangian:

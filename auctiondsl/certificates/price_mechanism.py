@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from auctiondsl.auction.auction import scaled_values
-from auctiondsl.auction.lines import Along, crossings
-from auctiondsl.auction.numbers import holding, plus, times, total
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.checking.rules import ZERO, Q, q, require, shown
+from auctiondsl.certificates.require import ZERO, Q, q, require, shown
+from auctiondsl.exact.lines import Along, crossings
+from auctiondsl.exact.numbers import holding, plus, times, total
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.problem.auction import scaled_values
 
 
 def checked_revenue(mechanism: PriceMechanism) -> Q:

@@ -1,13 +1,13 @@
-"""Upper bounds on revenue, as data. docs/certificates.md says why each one is a proof."""
+"""Upper bounds on revenue, as data. docs/reference/certificates.md says why each one is a proof."""
 
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Generic, TypeVar
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.prices import BidTable, PriceMechanism
-from auctiondsl.auction.tables import Point, TableMechanism
-from auctiondsl.auction.types import Lot
+from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.mechanisms.tables import Point, TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Lot
 
 M = TypeVar("M")
 

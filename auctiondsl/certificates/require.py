@@ -6,11 +6,11 @@ from typing import Any, TypeVar
 
 from sympy.polys.domains import QQ
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.proofs import Branch, Leaf, Tree
-from auctiondsl.auction.tables import Point
+from auctiondsl.certificates.proofs import Branch, Leaf, Tree
 from auctiondsl.errors import CertificateError
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.mechanisms.tables import Point
+from auctiondsl.problem.auction import Auction
 
 M = TypeVar("M")
 #: An element of SymPy's QQ. It does not compare equal to a `Fraction`, so convert at the edges.
@@ -42,7 +42,7 @@ def floor_to(value: Q, steps: int) -> Q:
 
 
 def require(rule: str, holds: object, fault: str | Callable[[], str]) -> None:
-    """Reject the certificate unless the rule holds. docs/certificates.md lists the rules."""
+    """Reject the certificate unless the rule holds. The docs list each rule by this name."""
     if not holds:
         error = CertificateError(fault if isinstance(fault, str) else fault())
         error.rule = rule

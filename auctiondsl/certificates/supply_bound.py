@@ -10,13 +10,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction, scaled_values
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.numbers import Ints, Rationals, holding, plus, times, total
-from auctiondsl.auction.prices import BidTable
-from auctiondsl.auction.proofs import BranchedCut, RoundedCut, SupplyProof
-from auctiondsl.auction.tables import Line, Point, line_of
-from auctiondsl.checking.rules import ZERO, Q, cases, floor_to, q, require, shown
+from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, SupplyProof
+from auctiondsl.certificates.require import ZERO, Q, cases, floor_to, q, require, shown
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import Ints, Rationals, holding, plus, times, total
+from auctiondsl.mechanisms.prices import BidTable
+from auctiondsl.mechanisms.tables import Line, Point, line_of
+from auctiondsl.problem.auction import Auction, scaled_values
 
 
 def supply_bound(auction: Auction, proof: SupplyProof) -> Q:

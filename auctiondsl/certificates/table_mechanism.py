@@ -7,11 +7,11 @@ from functools import cache
 
 import numpy as np
 
-from auctiondsl.auction.grid import Grid
-from auctiondsl.auction.lines import crossings
-from auctiondsl.auction.tables import Line, Option, Point, TableMechanism, line_of
-from auctiondsl.auction.types import Lot
-from auctiondsl.checking.rules import ZERO, Q, chances, q, require, shown
+from auctiondsl.certificates.require import ZERO, Q, chances, q, require, shown
+from auctiondsl.exact.grid import Grid
+from auctiondsl.exact.lines import crossings
+from auctiondsl.mechanisms.tables import Line, Option, Point, TableMechanism, line_of
+from auctiondsl.problem.types import Lot
 
 
 class _Check:

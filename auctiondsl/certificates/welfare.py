@@ -5,13 +5,13 @@ These routines return a number, never an allocation, and do not call the markets
 
 from collections.abc import Hashable, Sequence
 
-from auctiondsl.auction.feasible import Knapsack, Slots, Units
-from auctiondsl.auction.markets import Market, Weights, require_few_states
-from auctiondsl.auction.matching import best_matching
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.types import Lot
-from auctiondsl.auction.valuations import Additive, UnitDemand
-from auctiondsl.checking.rules import ZERO, Q, fraction, q
+from auctiondsl.certificates.require import ZERO, Q, fraction, q
+from auctiondsl.exact.matching import best_matching
+from auctiondsl.problem.markets.feasible import Knapsack, Slots, Units
+from auctiondsl.problem.markets.market import Market, Weights, require_few_states
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.problem.markets.valuations import Additive, UnitDemand
+from auctiondsl.problem.types import Lot
 
 
 def most_welfare(market: Market, weights: Weights, lots: Sequence[Lot]) -> Q:

@@ -37,10 +37,10 @@ def run(args: Namespace) -> int:
     import textwrap
     from dataclasses import asdict
 
-    from auctiondsl.auction.numbers import number_text
     from auctiondsl.errors import printable
+    from auctiondsl.exact.numbers import number_text
     from auctiondsl.exporting.api import export, format_of
-    from auctiondsl.reporting.text import heading, plural
+    from auctiondsl.presentation.text import heading, plural
 
     format_of(args.output)
     options.require_output(args, args.file)

@@ -20,17 +20,17 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.auction.numbers import number_text
-    from auctiondsl.checking.derandomization_files import derandomization_text
-    from auctiondsl.derandomizing import derandomization, require_single_item
+    from auctiondsl.derandomization.api import derandomization, require_single_item
+    from auctiondsl.derandomization.describing import answer_json, answer_text
+    from auctiondsl.derandomization.format import derandomization_text
+    from auctiondsl.derandomization.priorities import independent_marginals
     from auctiondsl.errors import StoppedError
+    from auctiondsl.exact.numbers import number_text
     from auctiondsl.files import write_atomically
-    from auctiondsl.mechanisms.priorities import independent_marginals
-    from auctiondsl.reporting.derandomization import answer_json, answer_text
+    from auctiondsl.presentation.text import heading
     from auctiondsl.reporting.results import verdict
-    from auctiondsl.reporting.text import heading
     from auctiondsl.solution import solve
-    from auctiondsl.solving.watch import Watch
+    from auctiondsl.watch import Watch
 
     options.require_output(args, args.file)
     watch = Watch(args.time_limit, terminal.progress)

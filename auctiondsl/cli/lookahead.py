@@ -14,7 +14,7 @@ from auctiondsl.cli import options, terminal
 from auctiondsl.errors import InputError
 
 if TYPE_CHECKING:
-    from auctiondsl.mechanisms.lookahead import Lookahead
+    from auctiondsl.lookaheads.lookahead import Lookahead
 
 Result = tuple[str, dict[str, object]]
 
@@ -35,7 +35,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def _estimated(args: Namespace, mechanism: "Lookahead") -> Result:
-    from auctiondsl.reporting.lookahead import estimate_json, estimate_text
+    from auctiondsl.lookaheads.describing import estimate_json, estimate_text
     from auctiondsl.studies.executors import executor
 
     terminal.doing(f"sampling {args.samples:,} profiles")
@@ -45,8 +45,8 @@ def _estimated(args: Namespace, mechanism: "Lookahead") -> Result:
 
 
 def _exact(args: Namespace, mechanism: "Lookahead") -> Result:
-    from auctiondsl.lookaheads import certified
-    from auctiondsl.reporting.lookahead import exact_json, exact_text
+    from auctiondsl.lookaheads.api import certified
+    from auctiondsl.lookaheads.describing import exact_json, exact_text
 
     if args.output:
         solution = certified(mechanism, args.solver, args.time_limit)
@@ -58,8 +58,8 @@ def _exact(args: Namespace, mechanism: "Lookahead") -> Result:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.lookaheads import lookahead
-    from auctiondsl.reporting.lookahead import subject
+    from auctiondsl.lookaheads.api import lookahead
+    from auctiondsl.lookaheads.describing import subject
 
     if args.samples and args.output:
         raise InputError("a certificate needs the exact revenue", "Leave out --samples or -o.")

@@ -11,7 +11,7 @@ from auctiondsl.errors import InputError
 from auctiondsl.limits import MAX_PROFILES
 
 if TYPE_CHECKING:
-    from auctiondsl.auction.auction import Auction
+    from auctiondsl.problem.auction import Auction
     from auctiondsl.solution import Solution
 
 

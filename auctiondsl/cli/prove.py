@@ -13,8 +13,8 @@ from auctiondsl.cli import options, terminal
 from auctiondsl.errors import AuctionError, InputError, printable
 
 if TYPE_CHECKING:
-    from auctiondsl.auction.auction import Auction
     from auctiondsl.claims import Verdict
+    from auctiondsl.problem.auction import Auction
 
 _COLOURS = {"proved": "green", "refuted": "red", "undecided": "yellow"}
 #: From the worst to the best.
@@ -34,7 +34,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def _text(path: str, auction: "Auction", verdicts: list["Verdict"]) -> str:
-    from auctiondsl.reporting.text import amount
+    from auctiondsl.presentation.text import amount
 
     lines = [printable(path), *(f"  {printable(note)}" for note in auction.notes)]
     for v in verdicts:
@@ -50,7 +50,7 @@ def _text(path: str, auction: "Auction", verdicts: list["Verdict"]) -> str:
 
 
 def _json(verdict: "Verdict") -> dict[str, object]:
-    from auctiondsl.auction.numbers import number_text
+    from auctiondsl.exact.numbers import number_text
 
     return {
         "claim": verdict.claim,
@@ -65,8 +65,8 @@ def run(args: Namespace) -> int:
     from collections import Counter
 
     from auctiondsl.claims import Prover
-    from auctiondsl.solving.backends import backend
-    from auctiondsl.solving.watch import Watch
+    from auctiondsl.lp.backends.choosing import backend
+    from auctiondsl.watch import Watch
 
     if args.solver:
         backend(args.solver)

@@ -21,9 +21,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.reporting.report import report, require_format
+    from auctiondsl.presentation.text import heading
+    from auctiondsl.reporting.page.report import report, require_format
     from auctiondsl.reporting.results import as_json, verdict
-    from auctiondsl.reporting.text import heading
 
     options.require_output(args, args.file)
     require_format(args.output)

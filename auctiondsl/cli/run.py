@@ -16,8 +16,8 @@ from auctiondsl.cli import options, terminal
 from auctiondsl.errors import InputError
 
 if TYPE_CHECKING:
-    from auctiondsl.auction.auction import Auction
-    from auctiondsl.auction.mechanism import Mechanism
+    from auctiondsl.mechanisms.mechanism import Mechanism
+    from auctiondsl.problem.auction import Auction
 
 
 def arguments(parser: ArgumentParser) -> None:
@@ -38,13 +38,13 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def _stored(args: Namespace) -> tuple["Mechanism", str]:
-    from auctiondsl.checking.derandomization_files import is_derandomization
+    from auctiondsl.derandomization.format import is_derandomization
 
     if args.set or args.concept or not is_derandomization(args.file):
         solution = options.load_solution(args)
         return solution.mechanism, solution.status
-    from auctiondsl.auction.menus import mixture
-    from auctiondsl.derandomizing import verified
+    from auctiondsl.derandomization.api import verified
+    from auctiondsl.derandomization.menus import mixture
 
     result = verified(args.file, None, args.max_profiles)
     if result.inequality:
@@ -56,7 +56,7 @@ def _stored(args: Namespace) -> tuple["Mechanism", str]:
 
 
 def _solved(args: Namespace, auction: "Auction") -> tuple["Mechanism", str]:
-    from auctiondsl.lookaheads import lookahead
+    from auctiondsl.lookaheads.api import lookahead
     from auctiondsl.solution import solve
 
     settings = options.solving(args)
@@ -69,11 +69,11 @@ def _solved(args: Namespace, auction: "Auction") -> tuple["Mechanism", str]:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.auction.mechanism import draw_from
     from auctiondsl.language import read_bids
-    from auctiondsl.mechanisms.lookahead import Lookahead
-    from auctiondsl.reporting.lookahead import top_text
-    from auctiondsl.reporting.mechanisms import run_json, run_text, why_no_sale
+    from auctiondsl.lookaheads.describing import top_text
+    from auctiondsl.lookaheads.lookahead import Lookahead
+    from auctiondsl.mechanisms.mechanism import draw_from
+    from auctiondsl.presentation.mechanisms import run_json, run_text, why_no_sale
 
     stored = _stored(args) if options.is_certificate(args.file) else None
     auction = stored[0].auction if stored else options.load_auction(args)

@@ -20,9 +20,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.reporting.mechanisms import describe
+    from auctiondsl.presentation.mechanisms import describe
+    from auctiondsl.presentation.text import heading
     from auctiondsl.reporting.results import as_json, proof_size, verdict
-    from auctiondsl.reporting.text import heading
     from auctiondsl.solution import solve
     from auctiondsl.studies.overfitting import overfitting_warning
 

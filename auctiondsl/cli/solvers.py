@@ -13,8 +13,8 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.reporting.text import table
-    from auctiondsl.solving.backends import DEFAULT, solvers
+    from auctiondsl.lp.backends.choosing import DEFAULT, solvers
+    from auctiondsl.presentation.text import table
 
     known = solvers()
     if args.json:

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, TextIO
 from auctiondsl.errors import AuctionError, printable
 
 if TYPE_CHECKING:
-    from auctiondsl.solving.watch import Progress
+    from auctiondsl.watch import Progress
 
 DONE, FALSE, BAD_INPUT, STOPPED = range(4)
 

@@ -23,8 +23,8 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.checking.derandomization_files import is_derandomization
-    from auctiondsl.reporting.text import heading
+    from auctiondsl.derandomization.format import is_derandomization
+    from auctiondsl.presentation.text import heading
 
     if not args.against and (args.set or args.concept):
         raise InputError("--set and --concept apply to the file given with --against")
@@ -32,8 +32,8 @@ def run(args: Namespace) -> int:
     terminal.doing(f"checking {args.certificate}")
     accepted = terminal.coloured("Accepted.", "green")
     if is_derandomization(args.certificate):
-        from auctiondsl.derandomizing import verified
-        from auctiondsl.reporting.derandomization import answer_json, answer_text
+        from auctiondsl.derandomization.api import verified
+        from auctiondsl.derandomization.describing import answer_json, answer_text
 
         result = verified(args.certificate, against, args.max_profiles)
         auction, facts = result.mechanism.auction, answer_json(result)

@@ -7,14 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index
+from auctiondsl.data.files import TableFile
+from auctiondsl.data.numbers import Spelling, plain_numbers, spelling
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean, printable
-from auctiondsl.language.arithmetic import Number
-from auctiondsl.language.distributions import Column, encode
-from auctiondsl.language.ratios import Mask, Ratios
-from auctiondsl.language.table_files import TableFile
-from auctiondsl.language.table_numbers import Spelling, plain_numbers, spelling
-from auctiondsl.language.values import Cell, Value, is_number, listing, shown
+from auctiondsl.exact.numbers import Index
+from auctiondsl.exact.ratios import Mask, Ratios
+from auctiondsl.language.values.arithmetic import Number
+from auctiondsl.language.values.distributions import Column, encode
+from auctiondsl.language.values.value import Cell, Value, is_number, listing, shown
 from auctiondsl.limits import MAX_DIGITS
 
 _INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])

@@ -14,9 +14,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
+from auctiondsl.data.decoding import decode, read_bytes, tidy_lines
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean, printable
-from auctiondsl.language.decoding import decode, read_bytes, tidy_lines
-from auctiondsl.language.values import listing
+from auctiondsl.language.values.value import listing
 from auctiondsl.limits import MAX_FILE_BYTES
 
 #: The line that a record starts on, and its cells.

@@ -5,18 +5,18 @@ import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 
-from auctiondsl.errors import InputError
-from auctiondsl.language.distributions import WEIGHT_COLUMNS
-from auctiondsl.language.table_cells import (
+from auctiondsl.data.cells import (
     Table,
     TableColumn,
     column_key,
     looks_like_a_type,
     trimmed,
 )
-from auctiondsl.language.table_files import SAMPLE, Format, Record, TableFile
-from auctiondsl.language.table_numbers import spelling
-from auctiondsl.language.values import Value, counted
+from auctiondsl.data.files import SAMPLE, Format, Record, TableFile
+from auctiondsl.data.numbers import spelling
+from auctiondsl.errors import InputError
+from auctiondsl.language.values.distributions import WEIGHT_COLUMNS
+from auctiondsl.language.values.value import Value, counted
 
 _TOTAL = r"((grand|sub)_?)?totals?|sum|summe|gesamt|totale?|合計|合计|итого"
 

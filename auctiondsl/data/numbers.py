@@ -7,10 +7,10 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
-from auctiondsl.auction.numbers import integers, parse_number
 from auctiondsl.errors import AuctionError
-from auctiondsl.language.arithmetic import Number, simplest
-from auctiondsl.language.ratios import Bounded, Ratios
+from auctiondsl.exact.numbers import integers, parse_number
+from auctiondsl.exact.ratios import Bounded, Ratios
+from auctiondsl.language.values.arithmetic import Number, simplest
 
 _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢£¥₩₪₫€₱₴₹₺₽฿]|kr\.?|zł|Kč|Fr\.|[円元]"

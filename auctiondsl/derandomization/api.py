@@ -4,9 +4,12 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism
-from auctiondsl.auction.menus import (
+from auctiondsl.certificates.proofs import BranchedCut
+from auctiondsl.checker import check_subject
+from auctiondsl.derandomization.checking import check_derandomization, check_mechanism
+from auctiondsl.derandomization.decomposition import Draws, by_matchings, by_one_coin, priced
+from auctiondsl.derandomization.format import derandomization_text, read_derandomization
+from auctiondsl.derandomization.menus import (
     Derandomization,
     MenuMechanism,
     SingleItem,
@@ -15,22 +18,19 @@ from auctiondsl.auction.menus import (
     left_side,
     mixture,
 )
-from auctiondsl.auction.numbers import exact, number_text
-from auctiondsl.auction.proofs import BranchedCut
-from auctiondsl.auction.tables import TableMechanism
-from auctiondsl.auction.types import Profile
-from auctiondsl.checking.checker import check_subject
-from auctiondsl.checking.derandomization import check_derandomization, check_mechanism
-from auctiondsl.checking.derandomization_files import derandomization_text, read_derandomization
+from auctiondsl.derandomization.priorities import by_priorities
+from auctiondsl.derandomization.supplied import Menus, supplied
 from auctiondsl.errors import AuctionError, CertificateError, InputError, SolverError, StoppedError
+from auctiondsl.exact.numbers import exact, number_text
 from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.limits import MAX_PROFILES
-from auctiondsl.mechanisms.decomposition import Draws, by_matchings, by_one_coin, priced
-from auctiondsl.mechanisms.listing import written_out
-from auctiondsl.mechanisms.lookahead import Lookahead
-from auctiondsl.mechanisms.priorities import by_priorities
-from auctiondsl.mechanisms.supplied import Menus, supplied
-from auctiondsl.solving.watch import Progress, Stopped, Watch
+from auctiondsl.lookaheads.listing import written_out
+from auctiondsl.lookaheads.lookahead import Lookahead
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile
+from auctiondsl.watch import Progress, Stopped, Watch
 
 Weighted = list[tuple[Fraction, Mechanism]]
 
@@ -116,8 +116,8 @@ def _draws(menus: MenuMechanism, solver: str | None, watch: Watch) -> Draws | Br
         return by_one_coin(chances)
     if max(shape) <= 2:
         return by_matchings(chances, shape)
-    from auctiondsl.solving.backends import backend
-    from auctiondsl.solving.covering import decide
+    from auctiondsl.derandomization.covering import decide
+    from auctiondsl.lp.backends.choosing import backend
 
     try:
         return decide(menus.auction, chances, backend(solver), watch)

@@ -1,6 +1,9 @@
 """Check that a lottery of deterministic mechanisms implements a mechanism, or that none does."""
 
-from auctiondsl.auction.menus import (
+from auctiondsl.certificates.require import ZERO, q, require, shown
+from auctiondsl.certificates.supply_bound import check_inequality
+from auctiondsl.checker import checked_revenue
+from auctiondsl.derandomization.menus import (
     Derandomization,
     MenuMechanism,
     Parts,
@@ -11,9 +14,6 @@ from auctiondsl.auction.menus import (
     left_side,
     mixture,
 )
-from auctiondsl.checking.checker import checked_revenue
-from auctiondsl.checking.rules import ZERO, q, require, shown
-from auctiondsl.checking.supply_bound import check_inequality
 
 
 def check_mechanism(mechanism: SingleItem) -> None:

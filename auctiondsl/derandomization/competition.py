@@ -13,16 +13,16 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.lines import crossings
-from auctiondsl.auction.menus import Threshold
-from auctiondsl.auction.proofs import Branch, BranchedCut, Leaf, Supply
-from auctiondsl.auction.tables import Line, Point, line_of
-from auctiondsl.formulations.rows import Row, Rows
-from auctiondsl.solving.branching import Node, Search
-from auctiondsl.solving.cores import WholeVariables
-from auctiondsl.solving.floats import Backend
-from auctiondsl.solving.watch import Watch
+from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, Supply
+from auctiondsl.derandomization.menus import Threshold
+from auctiondsl.exact.lines import crossings
+from auctiondsl.lp.branching import Node, Search
+from auctiondsl.lp.floats import Backend
+from auctiondsl.lp.rows import Row, Rows
+from auctiondsl.mechanisms.tables import Line, Point, line_of
+from auctiondsl.methods.prices.cores import WholeVariables
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Watch
 
 Stable = frozenset[int]
 

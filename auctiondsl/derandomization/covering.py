@@ -13,18 +13,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Rationals
-from auctiondsl.auction.proofs import BranchedCut
+from auctiondsl.certificates.proofs import BranchedCut
+from auctiondsl.derandomization.competition import Rivals, Stable, groups
+from auctiondsl.derandomization.decomposition import Chances, Draws, by_one_coin, side_by_side
+from auctiondsl.derandomization.odd_cycles import broken_ring
 from auctiondsl.errors import LimitError
-from auctiondsl.formulations.program import Matrix, Program
+from auctiondsl.exact.numbers import Rationals
 from auctiondsl.limits import MAX_COMPETING_OFFERS
-from auctiondsl.mechanisms.decomposition import Chances, Draws, by_one_coin, side_by_side
-from auctiondsl.solving.exact import estimate, made_exact
-from auctiondsl.solving.floats import Backend, Scaled
-from auctiondsl.solving.odd_cycles import broken_ring
-from auctiondsl.solving.rivals import Rivals, Stable, groups
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.lp.floats import Backend, Scaled
+from auctiondsl.lp.program import Matrix, Program
+from auctiondsl.lp.recovery.exact import estimate, made_exact
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Progress, Watch
 
 #: A float weight of 1 as a whole number, and the excess over it that is taken for rounding.
 _ONE, _NOISE = 2**24, 2**8

@@ -8,10 +8,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from auctiondsl.auction.mechanism import coupled
-from auctiondsl.auction.menus import Menu, MenuMechanism, Offer, Threshold
-from auctiondsl.auction.tables import Line, Point, line_of
+from auctiondsl.derandomization.menus import Menu, MenuMechanism, Offer, Threshold
 from auctiondsl.mechanisms.lotteries import matchings
+from auctiondsl.mechanisms.mechanism import coupled
+from auctiondsl.mechanisms.tables import Line, Point, line_of
 
 Chances = Mapping[Threshold, Fraction]
 #: Sets of thresholds that never clash, with probabilities that sum to 1.

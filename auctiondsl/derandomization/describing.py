@@ -2,14 +2,20 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.menus import Derandomization, Menu, MenuMechanism, is_bayesian, point_on
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.proofs import Leaf
-from auctiondsl.auction.tables import Line
-from auctiondsl.checking.writing import plain
-from auctiondsl.derandomizing import Inequality
-from auctiondsl.reporting.text import amount, brief, plural, some, table
+from auctiondsl.certificates.format.writing import plain
+from auctiondsl.certificates.proofs import Leaf
+from auctiondsl.derandomization.api import Inequality
+from auctiondsl.derandomization.menus import (
+    Derandomization,
+    Menu,
+    MenuMechanism,
+    is_bayesian,
+    point_on,
+)
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.mechanisms.tables import Line
+from auctiondsl.presentation.text import amount, brief, plural, some, table
+from auctiondsl.problem.auction import Auction
 
 #: The most parts and table rows that are shown.
 _PARTS, _ROWS = 6, 30

@@ -1,4 +1,4 @@
-"""A `Derandomization` to and from JSON. docs/derandomization.md gives the format."""
+"""A `Derandomization` to and from JSON. docs/manual/derandomization.md gives the format."""
 
 import json
 import os
@@ -7,15 +7,23 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from auctiondsl.auction.menus import Derandomization, Menu, MenuMechanism, Offer, SingleItem
-from auctiondsl.auction.proofs import BranchedCut
-from auctiondsl.auction.tables import Line
-from auctiondsl.auction.types import value_of
-from auctiondsl.checking.reading import Reader, read_subject, require_format
-from auctiondsl.checking.shapes import brief, columns, document, fields, inside, listed, number
-from auctiondsl.checking.writing import Rows, Writer, plain, pretty
+from auctiondsl.certificates.format.reading import Reader, read_subject, require_format
+from auctiondsl.certificates.format.shapes import (
+    brief,
+    columns,
+    document,
+    fields,
+    inside,
+    listed,
+    number,
+)
+from auctiondsl.certificates.format.writing import Rows, Writer, plain, pretty
+from auctiondsl.certificates.proofs import BranchedCut
+from auctiondsl.derandomization.menus import Derandomization, Menu, MenuMechanism, Offer, SingleItem
 from auctiondsl.errors import InputError
 from auctiondsl.files import PathLike
+from auctiondsl.mechanisms.tables import Line
+from auctiondsl.problem.types import value_of
 
 FORMAT = "auctiondsl-derandomization"
 VERSION = 1

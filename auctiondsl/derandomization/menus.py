@@ -13,12 +13,12 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, NamedTuple
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.prices import PriceMechanism, price_mechanism, sale
-from auctiondsl.auction.proofs import BranchedCut
-from auctiondsl.auction.tables import Entry, Line, Option, Point, TableMechanism, line_of
-from auctiondsl.auction.types import Profile
+from auctiondsl.certificates.proofs import BranchedCut
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.mechanisms.prices import PriceMechanism, price_mechanism, sale
+from auctiondsl.mechanisms.tables import Entry, Line, Option, Point, TableMechanism, line_of
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile
 
 #: A chance of winning, and an expected payment.
 Deal = tuple[Fraction, Fraction]

@@ -9,8 +9,8 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from auctiondsl.solving.rivals import Rivals
-from auctiondsl.solving.watch import Watch
+from auctiondsl.derandomization.competition import Rivals
+from auctiondsl.watch import Watch
 
 #: Added to each edge, so that of two rings that are broken alike the shorter is found.
 _TOLL = 1e-7

@@ -17,12 +17,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.menus import Deal, Menu, MenuMechanism, Offer, interim
-from auctiondsl.auction.numbers import sums_by, times
-from auctiondsl.auction.priors import Joint
-from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.derandomization.menus import Deal, Menu, MenuMechanism, Offer, interim
 from auctiondsl.errors import InputError
+from auctiondsl.exact.numbers import sums_by, times
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
 
 #: An array of `Fraction`s.
 Exact = NDArray[Any]

@@ -6,8 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.menus import (
+from auctiondsl.derandomization.menus import (
     Deal,
     Menu,
     MenuMechanism,
@@ -15,10 +14,11 @@ from auctiondsl.auction.menus import (
     single_item_entry,
     with_coins,
 )
-from auctiondsl.auction.numbers import exact, number_text
-from auctiondsl.auction.tables import Entry, Line, Point, TableMechanism, line_of
-from auctiondsl.auction.types import Profile, value_of
 from auctiondsl.errors import InputError, OracleError
+from auctiondsl.exact.numbers import exact, number_text
+from auctiondsl.mechanisms.tables import Entry, Line, Point, TableMechanism, line_of
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile, value_of
 
 Menus = Mapping[Any, Any] | Callable[[int, Profile], Any]
 

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Ints, holding, integers
+from auctiondsl.exact.numbers import Index, Ints, holding, integers
 
 
 class Grid:

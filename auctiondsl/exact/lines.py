@@ -5,8 +5,8 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from auctiondsl.auction.grid import Grid, ranges, run_starts
-from auctiondsl.auction.numbers import Index, Ints, summable
+from auctiondsl.exact.grid import Grid, ranges, run_starts
+from auctiondsl.exact.numbers import Index, Ints, summable
 
 
 class Along:

@@ -8,10 +8,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.numbers import Index, Ints, Rationals, holding, integers, magnitude
 from auctiondsl.errors import LimitError
-from auctiondsl.language.arithmetic import COMPARISONS, TOO_LONG, Number, simplest
-from auctiondsl.language.distributions import Column, common_denominator, zipped
+from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, integers, magnitude
+from auctiondsl.language.values.arithmetic import COMPARISONS, TOO_LONG, Number, simplest
+from auctiondsl.language.values.distributions import Column, common_denominator, zipped
 from auctiondsl.limits import MAX_ARRAY_BYTES
 
 Mask = NDArray[np.bool_]

@@ -8,18 +8,18 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any
 
-from auctiondsl.auction.auction import Auction, require_auction
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.proofs import SupplyProof
+from auctiondsl.certificates.proofs import SupplyProof
 from auctiondsl.errors import InputError
+from auctiondsl.exact.numbers import number_text
 from auctiondsl.exporting.formulation import require_applicable
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
 from auctiondsl.exporting.numerals import HUGE, as_float, numerals
 from auctiondsl.exporting.writers import lp_text, mps_text, readable
 from auctiondsl.files import PathLike, require_writable, write_atomically
+from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.watch import Progress, Watch
 
 _RELAXED = (
     "This is the bundle LP, a relaxation: its optimum is only an upper bound on revenue, "

@@ -11,10 +11,10 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.proofs import Branch, Leaf, Tree
+from auctiondsl.certificates.proofs import Branch, Leaf, Tree
+from auctiondsl.exact.numbers import number_text
 from auctiondsl.exporting.labels import comments
+from auctiondsl.problem.auction import Auction
 
 M = TypeVar("M")
 Number = Fraction | int

@@ -1,7 +1,7 @@
 """Which formulation serves which auction."""
 
-from auctiondsl.auction.auction import Auction
 from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.problem.auction import Auction
 
 FORMULATIONS = ("compact", "direct", "increments", "relaxation", "master")
 

@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 from pyomo.common.numeric_types import RegisterNumericType
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.feasible import Slots, Units
-from auctiondsl.auction.lines import Along, crossings
-from auctiondsl.auction.numbers import Index, count_text
-from auctiondsl.auction.types import Allocation, Lot, Type
 from auctiondsl.errors import LimitError
+from auctiondsl.exact.lines import Along, crossings
+from auctiondsl.exact.numbers import Index, count_text
 from auctiondsl.exporting.outcomes import generated_outcomes, listed_outcomes, room_for_outcomes
-from auctiondsl.formulations.seats import Seats
+from auctiondsl.methods.master.seats import Seats
 from auctiondsl.models import additive, bundles, single_item, single_parameter, unit_demand
 from auctiondsl.models.prior import Vector
-from auctiondsl.solving.watch import Watch
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.feasible import Slots, Units
+from auctiondsl.problem.types import Allocation, Lot, Type
+from auctiondsl.watch import Watch
 
 #: The array entries that a term of a Pyomo expression is counted as, for the limit on size.
 _TERM_COST = 15

@@ -11,10 +11,10 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Index, number_text
-from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import printable
+from auctiondsl.exact.numbers import Index, number_text
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Oxs, Xor
 
 _LONGEST = 90
 _COMMENT_WIDTH = 96

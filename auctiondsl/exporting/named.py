@@ -8,11 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Ints, Rationals, holding, integers
+from auctiondsl.exact.numbers import Ints, Rationals, holding, integers
 from auctiondsl.exporting.labels import Labels
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.program import Mask, Matrix, Program
+from auctiondsl.lp.program import Mask, Matrix, Program
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.problem.auction import Auction
 
 
 @dataclass(frozen=True, eq=False)

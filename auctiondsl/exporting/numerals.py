@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Ints, holding, number_text, times
 from auctiondsl.errors import LimitError
+from auctiondsl.exact.numbers import Ints, holding, number_text, times
 from auctiondsl.exporting.named import NamedProgram
 
 #: HiGHS refuses a row with an entry of this size or more.

@@ -4,12 +4,12 @@ import itertools
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.types import Allocation, Lot
-from auctiondsl.formulations.seats import Seats
-from auctiondsl.formulations.supply import Generated
-from auctiondsl.solving.watch import Watch
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.master.supply import Generated
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.problem.types import Allocation, Lot
+from auctiondsl.watch import Watch
 
 #: The array entries that a listed outcome is counted as, for the limit on size.
 _OUTCOME_COST = 300
@@ -68,9 +68,9 @@ def generated_outcomes(
     seats: Seats, solver: str | None, watch: Watch
 ) -> tuple[list[list[Allocation]], bool]:
     """The outcomes of column generation's final master, and whether the search was cut short."""
-    from auctiondsl.solving.any_market import TableSearch
-    from auctiondsl.solving.backends import backend
-    from auctiondsl.solving.search import require_searchable
+    from auctiondsl.lp.backends.choosing import backend
+    from auctiondsl.methods.choosing import require_searchable
+    from auctiondsl.methods.master.search import TableSearch
 
     require_searchable(seats.auction)
     search = TableSearch(seats.auction, "column-generation", backend(solver), watch)

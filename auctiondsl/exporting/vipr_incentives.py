@@ -7,14 +7,9 @@ from fractions import Fraction
 from functools import cache, partial
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.feasible import Slots, Units
-from auctiondsl.auction.matching import best_matching
-from auctiondsl.auction.proofs import Branch, Incentive, IncentiveProof, Incentives
-from auctiondsl.auction.tables import Point
-from auctiondsl.auction.types import Lot
-from auctiondsl.auction.valuations import Additive
+from auctiondsl.certificates.proofs import Branch, Incentive, IncentiveProof, Incentives
 from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.matching import best_matching
 from auctiondsl.exporting.derivation import (
     Combination,
     Derivation,
@@ -26,7 +21,12 @@ from auctiondsl.exporting.derivation import (
 )
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.outcomes import all_outcomes, room_for_outcomes
-from auctiondsl.formulations.supply import has_description
+from auctiondsl.mechanisms.tables import Point
+from auctiondsl.methods.master.supply import has_description
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.feasible import Slots, Units
+from auctiondsl.problem.markets.valuations import Additive
+from auctiondsl.problem.types import Lot
 
 
 class _Problem:

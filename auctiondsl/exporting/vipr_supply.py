@@ -4,10 +4,7 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction, scaled_values
-from auctiondsl.auction.prices import BidTable
-from auctiondsl.auction.proofs import BranchedCut, RoundedCut, Supply, SupplyProof
-from auctiondsl.auction.tables import Line, Point, line_of
+from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, Supply, SupplyProof
 from auctiondsl.exporting.derivation import (
     Combination,
     Derivation,
@@ -17,6 +14,9 @@ from auctiondsl.exporting.derivation import (
     summed,
 )
 from auctiondsl.exporting.labels import Labels
+from auctiondsl.mechanisms.prices import BidTable
+from auctiondsl.mechanisms.tables import Line, Point, line_of
+from auctiondsl.problem.auction import Auction, scaled_values
 
 
 class SupplyDerivation:

@@ -8,7 +8,7 @@ import numpy as np
 from auctiondsl.exporting.labels import comments
 from auctiondsl.exporting.named import NamedProgram
 from auctiondsl.exporting.numerals import Numerals
-from auctiondsl.formulations.program import Mask, Matrix, Program
+from auctiondsl.lp.program import Mask, Matrix, Program
 
 _FLIPPED = {"+": "-", "-": "+"}
 

@@ -4,17 +4,17 @@ import re
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.types import Profile
-from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.errors import InputError
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.parser import parse_formula
-from auctiondsl.language.scope import Budget, Scope
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import Budget, Scope
 from auctiondsl.language.seating import read_type
-from auctiondsl.language.source import Source, located
-from auctiondsl.language.values import counted, listing
+from auctiondsl.language.syntax.parser import parse_formula
+from auctiondsl.language.syntax.source import Source, located
+from auctiondsl.language.values.value import counted, listing
 from auctiondsl.language.vocabulary import FORMS
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.types import Profile
 
 _PLAIN_TABLE = (
     "Write a profile on each row and a column for each bidder, in UTF-8, with numbers like 1200.5."
@@ -67,9 +67,9 @@ def _written(source: Source, scope: Scope, auction: Auction) -> Profile:
 
 
 def _tabled(path: str, scope: Scope, auction: Auction) -> list[Profile]:
-    from auctiondsl.language import table_profiles
-    from auctiondsl.language.table_files import Format
-    from auctiondsl.language.table_rows import read_table
+    from auctiondsl.data.files import Format
+    from auctiondsl.language.tables import profiles as table_profiles
+    from auctiondsl.language.tables.rows import read_table
 
     table = read_table(path, scope, Format(), table_profiles.expected_names(scope))
     weights = table_profiles.weight_column(table, scope)

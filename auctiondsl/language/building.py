@@ -7,24 +7,24 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from auctiondsl.auction.auction import SETTINGS, Auction
-from auctiondsl.auction.feasible import FeasibleSet
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.prior_oracle import PriorOracle
-from auctiondsl.auction.types import Oxs, Xor
-from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.errors import InputError, LimitError, printable
 from auctiondsl.language.containers import Contents, contents_of
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.market_forms import feasible_set
-from auctiondsl.language.parser import parse_formula
-from auctiondsl.language.scope import Budget, Scope, numbered
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import Budget, Scope, numbered
+from auctiondsl.language.forms.markets import feasible_set
 from auctiondsl.language.seating import Seating, observations_in
-from auctiondsl.language.source import Source
 from auctiondsl.language.statements import unchecked_auction
-from auctiondsl.language.values import Value
+from auctiondsl.language.syntax.parser import parse_formula
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.values.value import Value
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS, MAX_PROFILES
+from auctiondsl.problem.auction import SETTINGS, Auction
+from auctiondsl.problem.markets.feasible import FeasibleSet
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.oracle import PriorOracle
+from auctiondsl.problem.types import Oxs, Xor
 
 Names = int | Iterable[str] | None
 

@@ -4,14 +4,14 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from auctiondsl.auction.auction import SETTINGS, Quantity
 from auctiondsl.errors import AuctionError, Place, did_you_mean
-from auctiondsl.language.arithmetic import Number, simplest
-from auctiondsl.language.evaluator import QUANTITIES, Evaluator
-from auctiondsl.language.scope import Budget, Scope
-from auctiondsl.language.source import Source
-from auctiondsl.language.syntax import Call, Constant, Name, Node, children, free_names
-from auctiondsl.language.values import Value, listing
+from auctiondsl.language.evaluation.evaluator import QUANTITIES, Evaluator
+from auctiondsl.language.evaluation.scope import Budget, Scope
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.syntax.tree import Call, Constant, Name, Node, children, free_names
+from auctiondsl.language.values.arithmetic import Number, simplest
+from auctiondsl.language.values.value import Value, listing
+from auctiondsl.problem.auction import SETTINGS, Quantity
 
 Measure = Callable[[Quantity], Fraction]
 

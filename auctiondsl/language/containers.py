@@ -6,10 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.numbers import Rationals, total
-from auctiondsl.auction.priors import Independent, Joint, Mixture, Prior, Symmetric
 from auctiondsl.errors import InputError, did_you_mean
-from auctiondsl.language.distributions import (
+from auctiondsl.exact.numbers import Rationals, total
+from auctiondsl.language.evaluation.python_values import from_python
+from auctiondsl.language.evaluation.scope import Budget, are_named
+from auctiondsl.language.values.distributions import (
     WEIGHT_COLUMNS,
     Blend,
     Block,
@@ -23,9 +24,8 @@ from auctiondsl.language.distributions import (
     over_common_denominator,
     zipped,
 )
-from auctiondsl.language.python_values import from_python
-from auctiondsl.language.scope import Budget, are_named
-from auctiondsl.language.values import Value, counted, is_number, listing, shown
+from auctiondsl.language.values.value import Value, counted, is_number, listing, shown
+from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
 
 
 class Contents(NamedTuple):

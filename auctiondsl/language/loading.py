@@ -7,18 +7,18 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.data.decoding import decode, read_bytes
 from auctiondsl.errors import InputError, printable
 from auctiondsl.files import PathLike
-from auctiondsl.language.decoding import decode, read_bytes
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.parser import parse_file, parse_formula
-from auctiondsl.language.python_values import to_python
-from auctiondsl.language.scope import Scope
-from auctiondsl.language.source import Source
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.python_values import to_python
+from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.statements import Reader, parameter_names
+from auctiondsl.language.syntax.parser import parse_file, parse_formula
+from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_PROFILES
+from auctiondsl.problem.auction import Auction
 
 _NONE: Mapping[str, object] = MappingProxyType({})
 

@@ -6,12 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auctiondsl.auction.markets import Market
-from auctiondsl.auction.priors import Independent, Joint, Mixture, Prior, Symmetric
-from auctiondsl.auction.types import Oxs, Type, Xor, value_of
-from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.errors import AuctionError, InputError, Place
-from auctiondsl.language.distributions import (
+from auctiondsl.language.evaluation.scope import Scope, are_named
+from auctiondsl.language.syntax.source import located
+from auctiondsl.language.values.distributions import (
     Blend,
     Block,
     Column,
@@ -22,9 +20,11 @@ from auctiondsl.language.distributions import (
     end_to_end,
     zipped,
 )
-from auctiondsl.language.scope import Scope, are_named
-from auctiondsl.language.source import located
-from auctiondsl.language.values import Value, counted, is_number, listing, shown
+from auctiondsl.language.values.value import Value, counted, is_number, listing, shown
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
+from auctiondsl.problem.types import Oxs, Type, Xor, value_of
 
 
 class Support(NamedTuple):

@@ -5,23 +5,23 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from auctiondsl.auction.auction import SETTINGS, Auction
-from auctiondsl.auction.priors import Independent, Joint
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean, printable
 from auctiondsl.language.claims import WrittenClaim, read_claim
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.market_forms import feasible_set
-from auctiondsl.language.parser import parse_file, parse_formula
-from auctiondsl.language.python_values import from_python
-from auctiondsl.language.scope import Budget, Definition, Scope, numbered
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.python_values import from_python
+from auctiondsl.language.evaluation.scope import Budget, Definition, Scope, numbered
+from auctiondsl.language.forms.markets import feasible_set
 from auctiondsl.language.seating import Seating, observations_in
-from auctiondsl.language.source import Source
 from auctiondsl.language.supports import read_supports
-from auctiondsl.language.syntax import Constant, Name, Node, Statement, free_names
-from auctiondsl.language.syntax_errors import EXAMPLES
-from auctiondsl.language.values import Value, listing
+from auctiondsl.language.syntax.errors import EXAMPLES
+from auctiondsl.language.syntax.parser import parse_file, parse_formula
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement, free_names
+from auctiondsl.language.values.value import Value, listing
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS
+from auctiondsl.problem.auction import SETTINGS, Auction
+from auctiondsl.problem.priors.finite import Independent, Joint
 
 _REPEATABLE = ("param", "let", "support", "claim")
 _MOST = {"bidders": MAX_BIDDERS, "items": MAX_ITEMS}

@@ -2,15 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 
-from auctiondsl.auction.markets import Market
-from auctiondsl.auction.types import Type
 from auctiondsl.errors import InputError, did_you_mean
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.scope import Scope
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.seating import Support, read_type
-from auctiondsl.language.source import Source, located
-from auctiondsl.language.syntax import Name, Node, Range, Statement
-from auctiondsl.language.values import is_number, listing, shown
+from auctiondsl.language.syntax.source import Source, located
+from auctiondsl.language.syntax.tree import Name, Node, Range, Statement
+from auctiondsl.language.values.value import is_number, listing, shown
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.types import Type
 
 
 def read_supports(

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from typing import Any
 
-from auctiondsl.language.distribution_forms import DISTRIBUTION_FORMS
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.market_forms import MARKET_FORMS
-from auctiondsl.language.numeric_forms import NUMERIC_FORMS
-from auctiondsl.language.syntax import Call
-from auctiondsl.language.values import Value
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.forms.distributions import DISTRIBUTION_FORMS
+from auctiondsl.language.forms.markets import MARKET_FORMS
+from auctiondsl.language.forms.numbers import NUMERIC_FORMS
+from auctiondsl.language.syntax.tree import Call
+from auctiondsl.language.values.value import Value
 
 
 def _data(evaluator: Evaluator, call: Call) -> Value:
     # Most files have no table, and need not wait for the modules that read one.
-    from auctiondsl.language.data_form import data
+    from auctiondsl.language.tables.data_form import data
 
     return data(evaluator, call)
 

@@ -5,17 +5,17 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import Certificate, IncentiveProof, SupplyProof
+from auctiondsl.certificates.proofs import Certificate, IncentiveProof, SupplyProof
 from auctiondsl.errors import InputError, StoppedError
-from auctiondsl.mechanisms.analysis import FixedPrice, KHighest, Pivot, markup
-from auctiondsl.mechanisms.listing import written_out
-from auctiondsl.mechanisms.lookahead import Inner, Lookahead
-from auctiondsl.mechanisms.ranking import kept_bidders
+from auctiondsl.lookaheads.comparators import FixedPrice, KHighest, Pivot, markup
+from auctiondsl.lookaheads.listing import written_out
+from auctiondsl.lookaheads.lookahead import Inner, Lookahead
+from auctiondsl.lookaheads.ranking import kept_bidders
+from auctiondsl.lp.backends.choosing import backend
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.problem.auction import Auction
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.backends import backend
-from auctiondsl.solving.watch import Progress, Stopped, Watch
+from auctiondsl.watch import Progress, Stopped, Watch
 
 
 @dataclass(frozen=True)
@@ -57,8 +57,8 @@ class _Solver:
         return Inner(found.mechanism, found.revenue)
 
     def above(self, auction: Auction, lowest: tuple[int, ...], floor: Fraction) -> Inner:
-        from auctiondsl.checking.checker import checked_revenue
-        from auctiondsl.solving.above_the_cut import solve_above
+        from auctiondsl.checker import checked_revenue
+        from auctiondsl.lookaheads.bayesian import solve_above
 
         watch = Watch(self.remaining(), self.progress)
         try:
@@ -95,10 +95,10 @@ def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None
 
     Theorem 5.1 often gives a better bound, but the checker takes no theorem on trust.
     """
-    from auctiondsl.checking.checker import checked_bound, checked_revenue
-    from auctiondsl.formulations.compact import Compact
-    from auctiondsl.formulations.fallbacks import welfare_bound
-    from auctiondsl.formulations.seats import Seats
+    from auctiondsl.checker import checked_bound, checked_revenue
+    from auctiondsl.methods.master.fallbacks import welfare_bound
+    from auctiondsl.methods.master.seats import Seats
+    from auctiondsl.methods.prices.compact import Compact
 
     auction, listed = mechanism.auction, written_out(mechanism)
     proofs: list[SupplyProof | IncentiveProof] = []

@@ -8,13 +8,13 @@ truthfulness: one below the cut has beliefs of her own, and could lie her way in
 from collections import defaultdict
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.menus import single_item_entry
-from auctiondsl.auction.tables import Entry, Point, TableMechanism
-from auctiondsl.formulations.rows import Row, Rows
-from auctiondsl.solving.exact import solve_exactly
-from auctiondsl.solving.floats import Backend
-from auctiondsl.solving.watch import Watch
+from auctiondsl.derandomization.menus import single_item_entry
+from auctiondsl.lp.floats import Backend
+from auctiondsl.lp.recovery.exact import solve_exactly
+from auctiondsl.lp.rows import Row, Rows
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Watch
 
 
 def solve_above(

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import exact, number_text
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.types import Profile
 from auctiondsl.errors import InputError
-from auctiondsl.mechanisms.lookahead import Lookahead
-from auctiondsl.mechanisms.ranking import Sale, Top, outcomes_of
+from auctiondsl.exact.numbers import exact, number_text
+from auctiondsl.lookaheads.lookahead import Lookahead
+from auctiondsl.lookaheads.ranking import Sale, Top, outcomes_of
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile
 
 
 def markup(k: int, t: object) -> Fraction:

@@ -7,10 +7,10 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.grid import Grid, ranges, run_starts
-from auctiondsl.auction.numbers import Index, integers, summable, times, total
-from auctiondsl.auction.priors import Joint, positions_in
-from auctiondsl.auction.types import Profile
+from auctiondsl.exact.grid import Grid, ranges, run_starts
+from auctiondsl.exact.numbers import Index, integers, summable, times, total
+from auctiondsl.problem.priors.finite import Joint, positions_in
+from auctiondsl.problem.types import Profile
 
 
 class Conditionals:

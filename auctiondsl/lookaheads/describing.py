@@ -2,13 +2,13 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.types import Profile
 from auctiondsl.errors import printable
-from auctiondsl.mechanisms.estimates import Estimate
-from auctiondsl.mechanisms.lookahead import Lookahead
-from auctiondsl.mechanisms.ranking import Top
-from auctiondsl.reporting.text import amount, brief, plural, rules, some
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.lookaheads.estimates import Estimate
+from auctiondsl.lookaheads.lookahead import Lookahead
+from auctiondsl.lookaheads.ranking import Top
+from auctiondsl.presentation.text import amount, brief, plural, rules, some
+from auctiondsl.problem.types import Profile
 
 
 def subject(mechanism: Lookahead) -> str:

@@ -2,10 +2,10 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.prices import PriceMechanism, price_mechanism
-from auctiondsl.auction.tables import Entry, Point, TableMechanism
-from auctiondsl.auction.types import Profile
-from auctiondsl.mechanisms.lookahead import Lookahead
+from auctiondsl.lookaheads.lookahead import Lookahead
+from auctiondsl.mechanisms.prices import PriceMechanism, price_mechanism
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
+from auctiondsl.problem.types import Profile
 
 
 def written_out(lookahead: Lookahead) -> PriceMechanism | TableMechanism:

@@ -17,17 +17,17 @@ from typing import Protocol
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import count_text, total
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.priors import Joint
-from auctiondsl.auction.tables import TableMechanism
-from auctiondsl.auction.types import Profile
 from auctiondsl.errors import InputError, LimitError, OracleError
-from auctiondsl.mechanisms.conditionals import Conditionals
-from auctiondsl.mechanisms.estimates import Estimate, estimate
-from auctiondsl.mechanisms.ranking import Sale, Top, kept_bidders, outcomes_of
+from auctiondsl.exact.numbers import count_text, total
+from auctiondsl.lookaheads.conditionals import Conditionals
+from auctiondsl.lookaheads.estimates import Estimate, estimate
+from auctiondsl.lookaheads.ranking import Sale, Top, kept_bidders, outcomes_of
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
+from auctiondsl.problem.types import Profile
 
 #: Profiles in one solve for `revenue`. Two bidders need only a minimum cut, which takes far more.
 _BATCH, _BATCH_OF_TWO = 2_000, 200_000

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction, require_auction
-from auctiondsl.auction.mechanism import Outcome
-from auctiondsl.auction.prices import sale
-from auctiondsl.auction.types import Profile
 from auctiondsl.errors import InputError
+from auctiondsl.mechanisms.mechanism import Outcome
+from auctiondsl.mechanisms.prices import sale
+from auctiondsl.problem.auction import Auction, require_auction
+from auctiondsl.problem.types import Profile
 
 #: A winner, her price, and the chance of that.
 Sale = tuple[int, Fraction, Fraction]

@@ -1,1 +1,1 @@
-"""The search: backends, exact recovery, row and column generation, branching."""
+"""Exact sparse linear programs. Nothing here knows of auctions."""

@@ -14,10 +14,10 @@ from typing import Protocol
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Ints, Rationals, holding
-from auctiondsl.formulations.program import Optimum
-from auctiondsl.solving.floats import Floats
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.exact.numbers import Ints, Rationals, holding
+from auctiondsl.lp.floats import Floats
+from auctiondsl.lp.program import Optimum
+from auctiondsl.watch import Progress, Watch
 
 _WHOLE = 1e-6
 #: A question that has been asked fewer times than this, each way, is tried before it is chosen.

@@ -6,9 +6,9 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.numbers import Index, Ints, Rationals
-from auctiondsl.formulations.program import Program
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Index, Ints, Rationals
+from auctiondsl.lp.program import Program
+from auctiondsl.watch import Watch
 
 Floats = NDArray[np.float64]
 

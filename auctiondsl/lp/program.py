@@ -6,8 +6,8 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.grid import run_starts
-from auctiondsl.auction.numbers import (
+from auctiondsl.exact.grid import run_starts
+from auctiondsl.exact.numbers import (
     Index,
     Ints,
     Rationals,

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals, integers
-from auctiondsl.formulations.program import Matrix, Program
+from auctiondsl.exact.numbers import Rationals, integers
+from auctiondsl.lp.program import Matrix, Program
 
 #: A coefficient for each variable, by name.
 Row = dict[Any, Fraction | int]

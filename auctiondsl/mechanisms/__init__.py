@@ -1,1 +1,1 @@
-"""Lotteries, decompositions, lookahead and the simple auctions."""
+"""What runs on bids."""

@@ -7,7 +7,7 @@ from collections.abc import Hashable, Mapping, Sequence
 from fractions import Fraction
 from typing import TypeVar
 
-from auctiondsl.auction.mechanism import coupled
+from auctiondsl.mechanisms.mechanism import coupled
 
 L = TypeVar("L", bound=Hashable)
 R = TypeVar("R", bound=Hashable)

@@ -11,11 +11,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.priors import Joint
-from auctiondsl.auction.types import Allocation, Profile
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
+from auctiondsl.problem.types import Allocation, Profile
 
 T = TypeVar("T")
 

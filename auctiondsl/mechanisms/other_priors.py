@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.grid import Grid
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.numbers import Index, total
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.priors import Joint, positions_in
-from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.exact.grid import Grid
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import Index, total
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint, positions_in
 
 Mask = NDArray[np.bool_]
 

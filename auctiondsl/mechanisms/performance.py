@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from auctiondsl.auction.auction import scaled_values
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.mechanism import Mechanism
-from auctiondsl.auction.numbers import times, total
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.priors import Joint
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import times, total
+from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.other_priors import places_in, rounded_down
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.problem.auction import scaled_values
+from auctiondsl.problem.priors.finite import Joint
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import Ints, Rationals
-from auctiondsl.auction.types import Profile
+from auctiondsl.exact.numbers import Ints, Rationals
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile
 
 
 @dataclass(frozen=True, eq=False)

@@ -9,10 +9,10 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome, coupled
-from auctiondsl.auction.types import Allocation, Lot, Profile, Type
 from auctiondsl.errors import InputError
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome, coupled
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Allocation, Lot, Profile, Type
 
 #: A bid vector, as places in `Auction.axes`.
 Point = tuple[int, ...]

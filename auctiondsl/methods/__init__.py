@@ -1,1 +1,1 @@
-"""An `Auction` to an exact sparse program, and its solution back."""
+"""The ways to find an optimum and its proof, a folder each. `choosing` lists them."""

@@ -1,11 +1,11 @@
 """Choosing the search for an auction."""
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.oracle import WelfareOracle
 from auctiondsl.errors import InputError, did_you_mean
-from auctiondsl.solving.findings import Findings
-from auctiondsl.solving.floats import Backend
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.floats import Backend
+from auctiondsl.methods.findings import Findings
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.watch import Watch
 
 METHODS = ("auto", "column-generation", "ellipsoid")
 
@@ -25,11 +25,11 @@ def search(auction: Auction, method: str, backend: Backend, watch: Watch) -> Fin
         raise InputError(f"unknown method {method}", hint)
     require_searchable(auction)
     if method == "auto" and auction.by_prices:
-        from auctiondsl.solving.single_item import search_prices
+        from auctiondsl.methods.prices.search import search_prices
 
         return search_prices(auction, backend, watch)
-    from auctiondsl.solving.any_market import TableSearch
-    from auctiondsl.solving.simple_buyer import solve_simple_buyer
+    from auctiondsl.methods.master.search import TableSearch
+    from auctiondsl.methods.master.simple_buyer import solve_simple_buyer
 
     closed_form = solve_simple_buyer(auction) if method == "auto" else None
     return closed_form or TableSearch(auction, method, backend, watch).run()

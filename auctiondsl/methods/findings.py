@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, field
 
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import IncentiveProof, SupplyProof
-from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.certificates.proofs import IncentiveProof, SupplyProof
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
 
 
 @dataclass

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
+from auctiondsl.problem.auction import Auction
 
 
 @dataclass(frozen=True)
@@ -18,13 +18,13 @@ class Size:
 def model_size(auction: Auction) -> Size:
     """Rows include the lies that the search adds only if it needs them."""
     if auction.by_prices:
-        from auctiondsl.formulations.compact import Compact
+        from auctiondsl.methods.prices.compact import Compact
 
         compact = Compact(auction)
         return Size(len(compact.keys), len(compact.steps) + len(compact.crossings))
-    from auctiondsl.formulations.incentives import Pointwise
-    from auctiondsl.formulations.seats import Seats
-    from auctiondsl.formulations.supply import Described, Generated, has_description
+    from auctiondsl.methods.master.incentives import Pointwise
+    from auctiondsl.methods.master.seats import Seats
+    from auctiondsl.methods.master.supply import Described, Generated, has_description
 
     seats, described = Seats(auction), has_description(auction.market)
     supply = (Described(seats) if described else Generated(seats)).columns()

@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.numbers import Ints
 from auctiondsl.errors import printable
+from auctiondsl.exact.numbers import Ints
 from auctiondsl.extras import optional
-from auctiondsl.reporting.blocks import Picture
-from auctiondsl.reporting.labels import WIDEST_TICK, clipped
+from auctiondsl.presentation.blocks import Picture
+from auctiondsl.presentation.labels import WIDEST_TICK, clipped
 
 Floats = NDArray[np.float64]
 

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.proofs import Branch
-from auctiondsl.auction.types import Type
-from auctiondsl.reporting.mechanisms import lot_text
-from auctiondsl.reporting.text import bidder_name, brief, decimal, plural, some
+from auctiondsl.certificates.proofs import Branch
+from auctiondsl.presentation.mechanisms import lot_text
+from auctiondsl.presentation.text import bidder_name, brief, decimal, plural, some
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Type
 
 #: Characters beside an axis.
 WIDEST_TICK = 13

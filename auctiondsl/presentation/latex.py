@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Iterable, Sequence
 
-from auctiondsl.reporting.blocks import Block, Heading, Table
+from auctiondsl.presentation.blocks import Block, Heading, Table
 
 _LETTERS = zip("ßæÆœŒøØłŁı", ("ss", "ae", "AE", "oe", "OE", "o", "O", "l", "L", "i"), strict=True)
 _SIGNS = {

@@ -6,14 +6,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.tables import Option, TableMechanism
-from auctiondsl.auction.types import Lot, Profile
-from auctiondsl.checking.writing import plain
+from auctiondsl.certificates.format.writing import plain
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.reporting.text import (
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import Option, TableMechanism
+from auctiondsl.presentation.text import (
     bidder_name,
     bids_text,
     brief,
@@ -24,6 +22,8 @@ from auctiondsl.reporting.text import (
     some,
     table,
 )
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Lot, Profile
 
 #: The most rows of a table that is shown whole, and the rows kept of a longer one.
 _WHOLE, _SAMPLE = 30, 8

@@ -4,10 +4,10 @@ from collections.abc import Iterable, Sequence
 from decimal import Context, Decimal
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import count_text, number_text
-from auctiondsl.auction.types import Profile, Type, type_text
 from auctiondsl.errors import LimitError, display_width, printable
+from auctiondsl.exact.numbers import count_text, number_text
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile, Type, type_text
 
 #: A fraction longer than this is shown in tables by its decimal alone.
 _CELL = 24

@@ -1,1 +1,1 @@
-"""Frozen values: auctions, priors, markets, mechanisms and proofs."""
+"""The problem: an auction, its prior, its market and its rules, as frozen values."""

@@ -8,15 +8,15 @@ from typing import Protocol
 
 import numpy as np
 
-from auctiondsl.auction.feasible import FeasibleSet, Units
-from auctiondsl.auction.markets import Market
-from auctiondsl.auction.numbers import Index, Rationals, count_text, times, total
-from auctiondsl.auction.priors import Joint, Prior, Supports
-from auctiondsl.auction.types import Profile, Type, type_text
-from auctiondsl.auction.valuations import ITEM_MARKETS
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
+from auctiondsl.exact.numbers import Index, Rationals, count_text, times, total
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+from auctiondsl.problem.markets.feasible import FeasibleSet, Units
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.finite import Joint, Prior, Supports
+from auctiondsl.problem.types import Profile, Type, type_text
 
 #: The words that each setting takes. The first is the default.
 SETTINGS = {

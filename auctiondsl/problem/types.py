@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from auctiondsl.auction.numbers import exact, number_text
 from auctiondsl.errors import InputError
+from auctiondsl.exact.numbers import exact, number_text
 
 
 def value_of(value: object) -> Fraction:

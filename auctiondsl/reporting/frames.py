@@ -6,10 +6,10 @@ from fractions import Fraction
 from functools import singledispatch
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Lottery, Mechanism, Outcome
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.extras import optional
+from auctiondsl.mechanisms.mechanism import Lottery, Mechanism, Outcome
+from auctiondsl.problem.auction import Auction
 from auctiondsl.solution import Solution
 
 #: The names of the columns, and the rows.

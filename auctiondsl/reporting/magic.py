@@ -4,10 +4,10 @@ import keyword
 import re
 from typing import Any
 
-from auctiondsl.auction.auction import Auction
 from auctiondsl.errors import AuctionError, InputError
 from auctiondsl.extras import optional
 from auctiondsl.language import parse
+from auctiondsl.problem.auction import Auction
 
 _USAGE = "The first line is: %%auc [NAME] [PARAM=EXPR ...]"
 #: A param's name and its sign, which `==` inside an expression is not.

@@ -5,19 +5,20 @@ from fractions import Fraction
 from functools import singledispatch
 from xml.etree.ElementTree import Element, SubElement, tostring
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Lottery, Mechanism
-from auctiondsl.auction.numbers import count_text
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.tables import TableMechanism
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.errors import AuctionError, printable
-from auctiondsl.reporting import latex, listings
-from auctiondsl.reporting.blocks import Block, Heading, Table
-from auctiondsl.reporting.labels import clipped, number_label
-from auctiondsl.reporting.mechanisms import outcome_text
+from auctiondsl.exact.numbers import count_text
+from auctiondsl.mechanisms.mechanism import Lottery, Mechanism
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.presentation import latex
+from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.labels import clipped, number_label
+from auctiondsl.presentation.mechanisms import outcome_text
+from auctiondsl.presentation.text import amount, brief, decimal, heading, percent, plural, rules
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.page import listings
 from auctiondsl.reporting.results import verdict
-from auctiondsl.reporting.text import amount, brief, decimal, heading, percent, plural, rules
 from auctiondsl.solution import Solution
 from auctiondsl.studies.comparison import Comparison
 from auctiondsl.studies.evaluation import Evaluation

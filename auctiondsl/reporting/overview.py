@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import count_text
-from auctiondsl.auction.types import Type
 from auctiondsl.errors import LimitError
-from auctiondsl.formulations.size import Size, model_size
-from auctiondsl.reporting.text import bids_text, heading, plural, profile_count, some, table
+from auctiondsl.exact.numbers import count_text
+from auctiondsl.methods.size import Size, model_size
+from auctiondsl.presentation.text import bids_text, heading, plural, profile_count, some, table
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Type
 
 _ROWS = 12
 

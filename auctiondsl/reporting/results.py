@@ -1,9 +1,9 @@
 """What a checked certificate shows, in words and as JSON."""
 
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.proofs import BranchedCut, Leaf, SupplyProof
+from auctiondsl.certificates.proofs import BranchedCut, Leaf, SupplyProof
 from auctiondsl.errors import printable
-from auctiondsl.reporting.text import amount, percent, plural
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.presentation.text import amount, percent, plural
 from auctiondsl.solution import Solution
 
 

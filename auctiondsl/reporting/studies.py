@@ -2,8 +2,8 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.reporting.text import amount, brief, decimal, heading, table
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.presentation.text import amount, brief, decimal, heading, table
 from auctiondsl.studies.comparison import Comparison, Row
 from auctiondsl.studies.evaluation import Evaluation
 

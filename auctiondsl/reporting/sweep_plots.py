@@ -7,9 +7,9 @@ import warnings
 from fractions import Fraction
 from typing import Any
 
-from auctiondsl.auction.types import Type, type_text
 from auctiondsl.errors import InputError
 from auctiondsl.extras import optional
+from auctiondsl.problem.types import Type, type_text
 from auctiondsl.studies.sweeps import Sweep
 
 #: What each format would otherwise stamp with the time of writing.

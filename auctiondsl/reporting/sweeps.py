@@ -5,9 +5,9 @@ import io
 from collections import Counter
 from fractions import Fraction
 
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.types import Type, type_text
-from auctiondsl.reporting.text import brief, decimal, plural, table
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.presentation.text import brief, decimal, plural, table
+from auctiondsl.problem.types import Type, type_text
 from auctiondsl.studies.points import Point
 from auctiondsl.studies.sweeps import Sweep
 

@@ -5,22 +5,22 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import partial
 
-from auctiondsl.auction.auction import Auction, require_auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import count_text, number_text
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.types import Profile
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, StoppedError
-from auctiondsl.formulations.size import model_size
-from auctiondsl.lookaheads import lookahead
-from auctiondsl.mechanisms.one_item import Myerson, PostedPrice, SecondPrice, SimpleAuction
+from auctiondsl.exact.numbers import count_text, number_text
+from auctiondsl.lookaheads.api import lookahead
+from auctiondsl.lp.backends.choosing import backend
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import Performance, performance
-from auctiondsl.mechanisms.several_items import Bundles, ItemPrices, auction_of
-from auctiondsl.mechanisms.vcg import Vcg
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice, SimpleAuction
+from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, auction_of
+from auctiondsl.mechanisms.simple.vcg import Vcg
+from auctiondsl.methods.size import model_size
+from auctiondsl.problem.auction import Auction, require_auction
+from auctiondsl.problem.types import Profile
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.backends import backend
-from auctiondsl.solving.watch import Progress, Stopped, Watch, require_seconds
+from auctiondsl.watch import Progress, Stopped, Watch, require_seconds
 
 _OPTIMA = {
     "deterministic": "deterministic optimum",

@@ -5,15 +5,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.tables import TableMechanism
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError
-from auctiondsl.language.scope import are_named
-from auctiondsl.language.values import listing
-from auctiondsl.mechanisms.one_item import SecondPrice
+from auctiondsl.exact.numbers import number_text
+from auctiondsl.language.evaluation.scope import are_named
+from auctiondsl.language.values.value import listing
 from auctiondsl.mechanisms.other_priors import (
     chance_of,
     offered_at,
@@ -21,7 +17,11 @@ from auctiondsl.mechanisms.other_priors import (
     places_in,
 )
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.mechanisms.vcg import Vcg
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.simple.one_item import SecondPrice
+from auctiondsl.mechanisms.simple.vcg import Vcg
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import Auction
 from auctiondsl.solution import Solution
 
 

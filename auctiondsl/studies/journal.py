@@ -10,10 +10,10 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
-from auctiondsl.auction.numbers import number_text, parse_number
+from auctiondsl.data.decoding import read_bytes
 from auctiondsl.errors import AuctionError, InputError
+from auctiondsl.exact.numbers import number_text, parse_number
 from auctiondsl.files import PathLike, require_writable, write_atomically
-from auctiondsl.language.decoding import read_bytes
 from auctiondsl.limits import MAX_CERTIFICATE_DIGITS
 
 _FORMAT = "auctiondsl-sweep-journal"

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.grid import Grid
-from auctiondsl.auction.numbers import Ints, sums_by, times
-from auctiondsl.auction.priors import Joint, Symmetric, positions_in
+from auctiondsl.exact.grid import Grid
+from auctiondsl.exact.numbers import Ints, sums_by, times
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint, Symmetric, positions_in
 
 #: A line with fewer auctions than this behind it is thin.
 _FEW = 5

@@ -10,20 +10,20 @@ from importlib.metadata import version
 from pathlib import Path
 
 from auctiondsl import language
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import count_text
-from auctiondsl.auction.types import Type, type_text
+from auctiondsl.data.decoding import decode, read_bytes
 from auctiondsl.errors import AuctionError, InputError, LimitError, did_you_mean, printable
+from auctiondsl.exact.numbers import count_text
 from auctiondsl.files import PathLike
-from auctiondsl.language.decoding import decode, read_bytes
-from auctiondsl.language.parser import parse_file, parse_formula
-from auctiondsl.language.python_values import from_python, to_python
-from auctiondsl.language.scope import Budget
-from auctiondsl.language.source import Source
-from auctiondsl.language.syntax import Comprehension, Constant, Listing, Node, Range, children
-from auctiondsl.language.table_rows import locate
-from auctiondsl.language.values import listing
+from auctiondsl.language.evaluation.python_values import from_python, to_python
+from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.syntax.parser import parse_file, parse_formula
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.syntax.tree import Comprehension, Constant, Listing, Node, Range, children
+from auctiondsl.language.tables.rows import locate
+from auctiondsl.language.values.value import listing
 from auctiondsl.limits import MAX_POINTS
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Type, type_text
 
 
 def _values(name: str, setting: object) -> tuple[Type, ...] | None:

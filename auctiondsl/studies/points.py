@@ -4,17 +4,17 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction, Quantity
-from auctiondsl.auction.types import Type
 from auctiondsl.claims import Prover
 from auctiondsl.errors import AuctionError, Place
 from auctiondsl.language.claims import WrittenClaim, read_claim
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.parser import parse_formula
-from auctiondsl.language.scope import Scope
-from auctiondsl.language.source import Source
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import Scope
+from auctiondsl.language.syntax.parser import parse_formula
+from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.vocabulary import FORMS
-from auctiondsl.solving.watch import Watch
+from auctiondsl.problem.auction import Auction, Quantity
+from auctiondsl.problem.types import Type
+from auctiondsl.watch import Watch
 
 
 @dataclass(frozen=True)

@@ -7,19 +7,19 @@ from dataclasses import dataclass, field
 from functools import partial
 from types import MappingProxyType
 
-from auctiondsl.auction.auction import SETTINGS
-from auctiondsl.auction.numbers import number_text
-from auctiondsl.auction.types import Type
 from auctiondsl.display import Displayed
 from auctiondsl.errors import AuctionError, InputError, SolverError, did_you_mean
+from auctiondsl.exact.numbers import number_text
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_PROFILES
-from auctiondsl.solving.backends import backend
-from auctiondsl.solving.watch import require_seconds
+from auctiondsl.lp.backends.choosing import backend
+from auctiondsl.problem.auction import SETTINGS
+from auctiondsl.problem.types import Type
 from auctiondsl.studies.executors import executor
 from auctiondsl.studies.journal import Journal
 from auctiondsl.studies.plan import Plan, label
 from auctiondsl.studies.points import Point, Reading, measure_point, read_measure
+from auctiondsl.watch import require_seconds
 
 Readings = tuple[Reading, ...]
 

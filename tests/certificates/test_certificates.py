@@ -174,7 +174,7 @@ def test_numbers_too_long_for_python_to_print(tmp_path):
 def test_verifying_loads_no_solver():
     script = (
         "import sys, auctiondsl as ad; ad.verify(sys.argv[1]); ad.verify(sys.argv[2]);"
-        "banned = 'highspy', 'pyomo', 'scipy', 'auctiondsl.formulations';"
+        "banned = 'highspy', 'pyomo', 'scipy', 'auctiondsl.lp';"
         "print([name for name in sys.modules if name.startswith(banned)])"
     )
     paths = [FROZEN / f"certificate-1-{name}.json" for name in ("branched-cut", "xor")]

@@ -8,15 +8,10 @@ from pathlib import Path
 import pytest
 
 import auctiondsl as ad
-from auctiondsl.checking import (
-    checker,
-    incentive_bound,
-    price_mechanism,
-    rules,
-    supply_bound,
-    table_mechanism,
-)
-from auctiondsl.checking.writing import certificate_text
+from auctiondsl import checker
+from auctiondsl.certificates import incentive_bound, price_mechanism, supply_bound, table_mechanism
+from auctiondsl.certificates import require as rules
+from auctiondsl.certificates.format.writing import certificate_text
 
 ROOT = Path(__file__).parents[2]
 MODULES = [checker, incentive_bound, price_mechanism, rules, supply_bound, table_mechanism]
@@ -226,7 +221,7 @@ def test_every_rule_has_a_forgery_and_a_line_in_the_docs():
     source = "".join(Path(module.__file__).read_text(encoding="utf-8") for module in MODULES)
     named = set(re.findall(r'require(?:_at)?\(\s*"([a-z-]+)"', source))
     assert named == {*FALSE_MECHANISMS, *FALSE_BOUNDS, "subject"}
-    docs = (ROOT / "docs" / "certificates.md").read_text(encoding="utf-8")
+    docs = (ROOT / "docs" / "reference" / "certificates.md").read_text(encoding="utf-8")
     assert [rule for rule in named if f"`{rule}`" not in docs] == []
 
 

@@ -136,14 +136,16 @@ def test_a_failed_write_keeps_the_old_file(auc, tmp_path, monkeypatch):
         yield "{"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("auctiondsl.checking.writing.certificate_text", failing)
+    monkeypatch.setattr("auctiondsl.certificates.format.writing.certificate_text", failing)
     (tmp_path / "proof.json").write_text("old")
     assert "No space" in auc("solve", COLLECTORS, "-o", tmp_path / "proof.json").err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
 
 
 def test_a_missing_solver_says_how_to_install_it(auc, monkeypatch):
-    monkeypatch.setattr("auctiondsl.solving.through_pyomo.PyomoBackend.available", lambda _: False)
+    monkeypatch.setattr(
+        "auctiondsl.lp.backends.through_pyomo.PyomoBackend.available", lambda _: False
+    )
     assert "apt install coinor-cbc" in auc("solve", COLLECTORS, "--solver", "cbc").err
     assert [s["name"] for s in auc("solvers", "--json").json["solvers"] if s["found"]] == ["highs"]
 

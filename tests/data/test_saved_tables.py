@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from auctiondsl.auction.auction import Auction
 from auctiondsl.errors import InputError
 from auctiondsl.language import parse
+from auctiondsl.problem.auction import Auction
 
 ROWS = [("Zoë", "Bob", "Count"), ("1200", "10.5", "2"), ("90", "1234.25", "1")]
 EXPECTED = {(1200, Fraction(21, 2)): Fraction(2, 3), (90, Fraction(4937, 4)): Fraction(1, 3)}

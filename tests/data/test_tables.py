@@ -6,9 +6,9 @@ from pathlib import Path
 
 import pytest
 
-from auctiondsl.auction.auction import Auction
 from auctiondsl.errors import InputError
 from auctiondsl.language import parse
+from auctiondsl.problem.auction import Auction
 
 F = Fraction
 Read = Callable[..., Auction]

@@ -7,7 +7,9 @@ from pathlib import Path
 import pytest
 
 import auctiondsl as ad
-from auctiondsl.checking import derandomization, price_mechanism, rules, supply_bound
+from auctiondsl.certificates import price_mechanism, supply_bound
+from auctiondsl.certificates import require as rules
+from auctiondsl.derandomization import checking as derandomization
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
@@ -129,7 +131,7 @@ def test_every_rule_has_a_forgery_and_a_line_in_the_docs():
     source = Path(derandomization.__file__).read_text(encoding="utf-8")
     named = set(re.findall(r'require\(\s*"([a-z-]+)"', source))
     assert named == set(FORGERIES) - {"cut-proved", "one-item"}
-    docs = (ROOT / "docs" / "derandomization.md").read_text(encoding="utf-8")
+    docs = (ROOT / "docs" / "manual" / "derandomization.md").read_text(encoding="utf-8")
     assert [rule for rule in named if f"`{rule}`" not in docs] == []
 
 

@@ -146,7 +146,7 @@ def test_appendix_d_breaks_inequality_5(mechanism):
 
 
 def test_the_general_search_finds_the_same_inequality(monkeypatch):
-    monkeypatch.setattr("auctiondsl.solving.covering.broken_ring", lambda *_: None)
+    monkeypatch.setattr("auctiondsl.derandomization.covering.broken_ring", lambda *_: None)
     broken = assert_refutes(appendix_d())
     assert [a for *_, a in broken.terms] == [1] * 9 and broken.at_most == 4
 
@@ -247,7 +247,7 @@ def test_limits(monkeypatch):
     mechanism = appendix_d()
     with pytest.raises(ad.StoppedError, match="undecided"):
         ad.derandomize(mechanism, time_limit=0)
-    monkeypatch.setattr("auctiondsl.solving.covering.MAX_COMPETING_OFFERS", 5)
-    monkeypatch.setattr("auctiondsl.solving.covering.broken_ring", lambda *_: None)
+    monkeypatch.setattr("auctiondsl.derandomization.covering.MAX_COMPETING_OFFERS", 5)
+    monkeypatch.setattr("auctiondsl.derandomization.covering.broken_ring", lambda *_: None)
     with pytest.raises(ad.LimitError, match="the limit is 5"):
         ad.derandomize(mechanism)

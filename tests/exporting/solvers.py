@@ -10,9 +10,9 @@ import highspy
 from auctiondsl.exporting.instances import recipe
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import extracted
-from auctiondsl.solving.backends import backend
-from auctiondsl.solving.exact import solve_exactly
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.backends.choosing import backend
+from auctiondsl.lp.recovery.exact import solve_exactly
+from auctiondsl.watch import Watch
 
 CASES = Path(__file__).parents[1] / "cases"
 SETTINGS = [

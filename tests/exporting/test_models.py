@@ -15,7 +15,7 @@ import auctiondsl as ad
 from auctiondsl.exporting.instances import recipe
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
-from auctiondsl.solving.watch import Watch
+from auctiondsl.watch import Watch
 
 SINGLE_ITEM = ("compact", "direct", "increments")
 

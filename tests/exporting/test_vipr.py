@@ -12,10 +12,10 @@ from exporting.solvers import CASES, SETTINGS
 from reference import MARKETS, gapped_auction, random_auction
 
 import auctiondsl as ad
-from auctiondsl.auction.numbers import Rationals
-from auctiondsl.auction.prices import BidTable
-from auctiondsl.auction.proofs import RoundedCut
-from auctiondsl.checking.checker import checked_bound
+from auctiondsl.certificates.proofs import RoundedCut
+from auctiondsl.checker import checked_bound
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.mechanisms.prices import BidTable
 
 ROOT = Path(__file__).parents[2]
 STORED = sorted([*ROOT.glob("tests/frozen/certificate-*.json"), *ROOT.glob("examples/*.json")])

@@ -3,9 +3,9 @@ from pathlib import Path
 
 import pytest
 
-from auctiondsl.auction.types import Xor
 from auctiondsl.errors import InputError
 from auctiondsl.language import parse, read_bids
+from auctiondsl.problem.types import Xor
 
 THREE = parse("bidders ann, bob, cy\nprior iid(uniform(1), 3)")
 BUYER = parse("bidders 1\nitems a, b\nvaluation additive\nprior { (1, 2): 1 }")

@@ -4,13 +4,13 @@ from typing import Any
 import numpy as np
 import pytest
 
-from auctiondsl.auction.feasible import SingleMinded, Units
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.priors import Independent, Joint
-from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import InputError
 from auctiondsl.language import parse
 from auctiondsl.language.building import build
+from auctiondsl.problem.markets.feasible import SingleMinded, Units
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.problem.priors.finite import Independent, Joint
+from auctiondsl.problem.types import Oxs, Xor
 
 WRITTEN = parse("bidders 2\nprior { (0.1, 2): 1/3, (3, 2): 2/3 }").joint
 PAIR = {(1, 2): 1}

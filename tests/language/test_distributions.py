@@ -2,9 +2,9 @@ from fractions import Fraction
 
 import pytest
 
-from auctiondsl.auction.priors import Independent, Mixture, Symmetric
 from auctiondsl.errors import LimitError
 from auctiondsl.language import parse
+from auctiondsl.problem.priors.finite import Independent, Mixture, Symmetric
 
 F = Fraction
 ONE_BUYER = "bidders 1\nitems 2\nvaluation additive\n"

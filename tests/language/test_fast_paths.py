@@ -9,9 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from auctiondsl.data import cells as table_cells
 from auctiondsl.errors import AuctionError
-from auctiondsl.language import parse, table_cells, tokens, vectorised
-from auctiondsl.language.ratios import Unsupported
+from auctiondsl.exact.ratios import Unsupported
+from auctiondsl.language import parse
+from auctiondsl.language.evaluation import vectorised
+from auctiondsl.language.syntax import tokens
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
 
@@ -95,7 +98,7 @@ def test_usual_rows_take_the_fast_path(rules: str, row: str) -> None:
     text = f"{rules}\nprior weights {{ {row} }}"
     with without_arrays():
         plain = parse(text).joint
-    with mock.patch("auctiondsl.language.distribution_forms.each", side_effect=AssertionError):
+    with mock.patch("auctiondsl.language.forms.distributions.each", side_effect=AssertionError):
         assert parse(text).joint == plain
 
 

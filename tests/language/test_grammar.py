@@ -10,12 +10,12 @@ from pathlib import Path
 
 import pytest
 
-from auctiondsl.auction.auction import SETTINGS
-from auctiondsl.language.evaluator import QUANTITIES
-from auctiondsl.language.parser import build_parser, cache_file
-from auctiondsl.language.syntax_errors import EXAMPLES
-from auctiondsl.language.tokens import Scanner
+from auctiondsl.language.evaluation.evaluator import QUANTITIES
+from auctiondsl.language.syntax.errors import EXAMPLES
+from auctiondsl.language.syntax.parser import build_parser, cache_file
+from auctiondsl.language.syntax.tokens import Scanner
 from auctiondsl.language.vocabulary import FORMS
+from auctiondsl.problem.auction import SETTINGS
 
 KEYWORDS = set(Scanner(build_parser(cache_file()).terminals).keywords)
 WORDS = {

@@ -6,12 +6,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from auctiondsl.auction.auction import Quantity
-from auctiondsl.auction.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
-from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import InputError, LimitError, SolverError
 from auctiondsl.language import load, parameters, parse
-from auctiondsl.language.syntax_errors import EXAMPLES
+from auctiondsl.language.syntax.errors import EXAMPLES
+from auctiondsl.problem.auction import Quantity
+from auctiondsl.problem.markets.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
+from auctiondsl.problem.types import Oxs, Xor
 
 F = Fraction
 PAIR = "bidders 2\nprior iid(uniform(1, 2), 2)\n"

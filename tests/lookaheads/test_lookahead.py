@@ -11,9 +11,9 @@ from lying import assert_truthful, deal_table, deals, interim_deal, probes, tied
 from reference import plain_optimum
 
 import auctiondsl as ad
-from auctiondsl.lookaheads import certified
-from auctiondsl.mechanisms import lookahead
-from auctiondsl.solving import min_cut
+from auctiondsl.lookaheads import lookahead
+from auctiondsl.lookaheads.api import certified
+from auctiondsl.methods.prices import min_cut
 
 CASES = Path(__file__).parents[1] / "cases" / "lookahead"
 

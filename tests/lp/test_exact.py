@@ -13,21 +13,22 @@ from hypothesis import strategies as st
 from reference import MARKETS, gapped_auction, random_auction
 
 import auctiondsl as ad
-from auctiondsl.auction.priors import Joint, Symmetric
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.master import Master
-from auctiondsl.formulations.program import Matrix, Program
-from auctiondsl.formulations.seats import Seats
-from auctiondsl.formulations.supply import Described
-from auctiondsl.formulations.symmetry import Folded, is_symmetric
-from auctiondsl.solving import exact, through_pyomo
-from auctiondsl.solving.backends import backend
-from auctiondsl.solving.elimination import ONE, solve_equations
-from auctiondsl.solving.exact import solve_exactly
-from auctiondsl.solving.floats import Estimate
-from auctiondsl.solving.min_cut import solve_by_min_cut
-from auctiondsl.solving.pivoting import pivot_to_optimum
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.backends import through_pyomo
+from auctiondsl.lp.backends.choosing import backend
+from auctiondsl.lp.floats import Estimate
+from auctiondsl.lp.program import Matrix, Program
+from auctiondsl.lp.recovery import exact
+from auctiondsl.lp.recovery.elimination import ONE, solve_equations
+from auctiondsl.lp.recovery.exact import solve_exactly
+from auctiondsl.lp.recovery.pivoting import pivot_to_optimum
+from auctiondsl.methods.master.program import Master
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.master.supply import Described
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.methods.prices.min_cut import solve_by_min_cut
+from auctiondsl.methods.prices.symmetry import Folded, is_symmetric
+from auctiondsl.problem.priors.finite import Joint, Symmetric
+from auctiondsl.watch import Watch
 
 SEEDS = st.integers(0, 10**6)
 

@@ -10,11 +10,11 @@ import pytest
 from reference import all_allocations, brute_force_deterministic
 
 import auctiondsl as ad
-from auctiondsl.auction.priors import Independent, Joint
-from auctiondsl.mechanisms.one_item import Myerson, PostedPrice, SecondPrice
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.mechanisms.several_items import ItemPrices
-from auctiondsl.mechanisms.vcg import Vcg
+from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice
+from auctiondsl.mechanisms.simple.several_items import ItemPrices
+from auctiondsl.mechanisms.simple.vcg import Vcg
+from auctiondsl.problem.priors.finite import Independent, Joint
 
 CASES = Path(__file__).parent.parent / "cases"
 VALUES = [Fraction(v, 2) for v in (0, 2, 3, 4, 8, 20)]

@@ -9,8 +9,8 @@ import pytest
 from reference import gapped_auction
 
 import auctiondsl as ad
-from auctiondsl.solving import highs
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.backends import highs
+from auctiondsl.watch import Watch
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SEARCHES = {

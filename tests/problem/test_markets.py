@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from reference import MARKETS, all_allocations, random_auction, worth
 
 import auctiondsl as ad
-from auctiondsl.checking.rules import fraction, q
-from auctiondsl.checking.welfare import most_welfare
+from auctiondsl.certificates.require import fraction, q
+from auctiondsl.certificates.welfare import most_welfare
 from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
 from auctiondsl.mechanisms.performance import by_lotteries, performance
 

@@ -8,10 +8,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from auctiondsl.auction.grid import Grid
-from auctiondsl.auction.lines import crossings
-from auctiondsl.auction.numbers import number_text, parse_number, plus, times, total
-from auctiondsl.auction.priors import Independent, Joint, Mixture, Symmetric
+from auctiondsl.exact.grid import Grid
+from auctiondsl.exact.lines import crossings
+from auctiondsl.exact.numbers import number_text, parse_number, plus, times, total
+from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Symmetric
 
 SEEDS = st.integers(0, 10**6)
 

@@ -6,7 +6,7 @@ import pytest
 from reporting.pages import CASES, NAMES, TITLE
 
 import auctiondsl as ad
-from auctiondsl.reporting.latex import escape
+from auctiondsl.presentation.latex import escape
 
 
 @pytest.fixture

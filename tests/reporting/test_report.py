@@ -9,11 +9,11 @@ import pytest
 from reporting.pages import CASES, NAMES, TITLE, Page
 
 import auctiondsl as ad
-from auctiondsl.auction.numbers import Rationals
-from auctiondsl.auction.prices import BidTable
-from auctiondsl.auction.proofs import Certificate, RoundedCut, SupplyProof
-from auctiondsl.checking.checker import check, checked_bound
-from auctiondsl.reporting import figures
+from auctiondsl.certificates.proofs import Certificate, RoundedCut, SupplyProof
+from auctiondsl.checker import check, checked_bound
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.mechanisms.prices import BidTable
+from auctiondsl.reporting.page import figures
 from auctiondsl.studies.overfitting import overfitting_warning
 
 pytestmark = pytest.mark.filterwarnings("error")

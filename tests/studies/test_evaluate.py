@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import auctiondsl as ad
-from auctiondsl.auction.priors import Joint
+from auctiondsl.problem.priors.finite import Joint
 from auctiondsl.studies.overfitting import overfitting_warning
 
 CASES = Path(__file__).parent.parent / "cases"

@@ -1,4 +1,4 @@
-"""docs/timber.md needs real bids, so its commands and its table are checked here."""
+"""docs/tutorials/timber.md needs real bids, so its commands and its table are checked here."""
 
 import re
 import shlex
@@ -7,12 +7,12 @@ from pathlib import Path
 import pytest
 
 import auctiondsl as ad
-from auctiondsl.mechanisms.one_item import SecondPrice
+from auctiondsl.mechanisms.simple.one_item import SecondPrice
 from auctiondsl.studies.overfitting import overfitting_warning
 
 ROOT = Path(__file__).parents[2]
 BIDS = ROOT.parent / "shared" / "data" / "timber.csv"
-PAGE = (ROOT / "docs" / "timber.md").read_text()
+PAGE = (ROOT / "docs" / "tutorials" / "timber.md").read_text()
 FILE, *BLOCKS = re.findall(r"```(?:sh|text)\n(.*?)```", PAGE, re.DOTALL)
 
 pytestmark = pytest.mark.skipif(not BIDS.exists(), reason=f"the timber bids are not at {BIDS}")

@@ -7,30 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from auctiondsl.auction.auction import SETTINGS, Auction, market_of
-from auctiondsl.auction.feasible import FEASIBLE_SETS, FeasibleSet
-from auctiondsl.auction.markets import Market
-from auctiondsl.auction.numbers import Index, number_text, total
-from auctiondsl.auction.oracle import OracleFunction, WelfareOracle
-from auctiondsl.auction.prices import BidTable, PriceMechanism
-from auctiondsl.auction.priors import Joint, positions_in
-from auctiondsl.auction.proofs import (
-    Branch,
-    BranchedCut,
-    Certificate,
-    Incentive,
-    IncentiveProof,
-    Incentives,
-    Leaf,
-    RoundedCut,
-    Supply,
-    SupplyProof,
-    Tree,
-)
-from auctiondsl.auction.tables import Entry, Point, TableMechanism, line_of
-from auctiondsl.auction.types import Lot, Oxs, Type, Xor
-from auctiondsl.auction.valuations import ITEM_MARKETS, Items, OxsMarket, XorMarket
-from auctiondsl.checking.shapes import (
+from auctiondsl.certificates.format.shapes import (
     brief,
     columns,
     distinct,
@@ -43,10 +20,33 @@ from auctiondsl.checking.shapes import (
     text,
     whole,
 )
-from auctiondsl.checking.writing import FORMAT, VERSION
+from auctiondsl.certificates.format.writing import FORMAT, VERSION
+from auctiondsl.certificates.proofs import (
+    Branch,
+    BranchedCut,
+    Certificate,
+    Incentive,
+    IncentiveProof,
+    Incentives,
+    Leaf,
+    RoundedCut,
+    Supply,
+    SupplyProof,
+    Tree,
+)
 from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.numbers import Index, number_text, total
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_ITEMS, MAX_PROFILES
+from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism, line_of
+from auctiondsl.problem.auction import SETTINGS, Auction, market_of
+from auctiondsl.problem.markets.feasible import FEASIBLE_SETS, FeasibleSet
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS, Items, OxsMarket, XorMarket
+from auctiondsl.problem.priors.finite import Joint, positions_in
+from auctiondsl.problem.types import Lot, Oxs, Type, Xor
 
 M = TypeVar("M")
 

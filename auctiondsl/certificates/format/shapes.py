@@ -15,8 +15,8 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Rationals, integers, parse_number
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
+from auctiondsl.exact.numbers import Index, Rationals, integers, parse_number
 from auctiondsl.files import PathLike, path_text
 from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_CERTIFICATE_DIGITS, MAX_DIGITS
 

@@ -7,11 +7,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Index, Rationals, number_text
-from auctiondsl.auction.oracle import WelfareOracle
-from auctiondsl.auction.prices import BidTable, PriceMechanism
-from auctiondsl.auction.proofs import (
+from auctiondsl.certificates.proofs import (
     Branch,
     BranchedCut,
     Certificate,
@@ -21,8 +17,12 @@ from auctiondsl.auction.proofs import (
     SupplyProof,
     Tree,
 )
-from auctiondsl.auction.tables import Point, TableMechanism
-from auctiondsl.auction.types import Oxs, Xor
+from auctiondsl.exact.numbers import Index, Rationals, number_text
+from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.mechanisms.tables import Point, TableMechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import WelfareOracle
+from auctiondsl.problem.types import Oxs, Xor
 
 FORMAT = "auctiondsl-certificate"
 VERSION = 1

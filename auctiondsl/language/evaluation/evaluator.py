@@ -4,16 +4,16 @@ import math
 from collections.abc import Callable, Iterable
 from typing import Any
 
-from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean
-from auctiondsl.language import syntax
-from auctiondsl.language.arithmetic import COMPARISONS, Number, calculate, checked, simplest
-from auctiondsl.language.distributions import Distribution
-from auctiondsl.language.loops import each
-from auctiondsl.language.scope import Scope, are_named
-from auctiondsl.language.source import Source, Spanned, located
-from auctiondsl.language.syntax import Node
-from auctiondsl.language.values import Cell, Value, described, is_number, listing, shown
+from auctiondsl.language.evaluation.loops import each
+from auctiondsl.language.evaluation.scope import Scope, are_named
+from auctiondsl.language.syntax import tree as syntax
+from auctiondsl.language.syntax.source import Source, Spanned, located
+from auctiondsl.language.syntax.tree import Node
+from auctiondsl.language.values.arithmetic import COMPARISONS, Number, calculate, checked, simplest
+from auctiondsl.language.values.distributions import Distribution
+from auctiondsl.language.values.value import Cell, Value, described, is_number, listing, shown
+from auctiondsl.problem.types import Oxs, Xor
 
 #: What only a claim can ask for.
 QUANTITIES = ("optimum", "lookahead", "welfare")

@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping, Sequence
 from typing import TYPE_CHECKING, TypeVar
 
 from auctiondsl.errors import AuctionError
-from auctiondsl.language.syntax import Clause, For, If, Listing, Node, free_names, target_names
-from auctiondsl.language.values import Value, counted, listing, shown
+from auctiondsl.language.syntax.tree import Clause, For, If, Listing, Node, free_names, target_names
+from auctiondsl.language.values.value import Value, counted, listing, shown
 
 if TYPE_CHECKING:
-    from auctiondsl.language.evaluator import Evaluator
+    from auctiondsl.language.evaluation.evaluator import Evaluator
 
 T = TypeVar("T")
 #: For each variable, its value in each round.

@@ -6,14 +6,14 @@ from pathlib import PurePath
 
 import numpy as np
 
-from auctiondsl.auction.feasible import FeasibleSet
-from auctiondsl.auction.numbers import exact
-from auctiondsl.auction.types import Oxs, Xor
 from auctiondsl.errors import InputError, LimitError
-from auctiondsl.language.arithmetic import checked
-from auctiondsl.language.scope import Budget
-from auctiondsl.language.values import Value, described, is_number
+from auctiondsl.exact.numbers import exact
+from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.values.arithmetic import checked
+from auctiondsl.language.values.value import Value, described, is_number
 from auctiondsl.limits import MAX_NESTING
+from auctiondsl.problem.markets.feasible import FeasibleSet
+from auctiondsl.problem.types import Oxs, Xor
 
 
 def from_python(value: object, budget: Budget, depth: int = 0) -> Value:

@@ -5,9 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from auctiondsl.auction.numbers import count_text
 from auctiondsl.errors import LimitError
-from auctiondsl.language.values import Value
+from auctiondsl.exact.numbers import count_text
+from auctiondsl.language.values.value import Value
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
 
 RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-profiles."

@@ -10,19 +10,20 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from auctiondsl.auction.grid import ranges
-from auctiondsl.auction.numbers import Index, total
 from auctiondsl.errors import InputError
-from auctiondsl.language import ratios, syntax
-from auctiondsl.language.distributions import Blame, Block, Column, zipped
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.loops import in_rounds, require_few_rounds, require_rounds
-from auctiondsl.language.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
-from auctiondsl.language.syntax import Node
-from auctiondsl.language.values import Value, is_number
+from auctiondsl.exact import ratios
+from auctiondsl.exact.grid import ranges
+from auctiondsl.exact.numbers import Index, total
+from auctiondsl.exact.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.loops import in_rounds, require_few_rounds, require_rounds
+from auctiondsl.language.syntax import tree as syntax
+from auctiondsl.language.syntax.tree import Node
+from auctiondsl.language.values.distributions import Blame, Block, Column, zipped
+from auctiondsl.language.values.value import Value, is_number
 
 if TYPE_CHECKING:
-    from auctiondsl.language.table_cells import TableColumn
+    from auctiondsl.data.cells import TableColumn
 
 #: A value for each row: `Ratios`, `Cells`, a list of lanes for a sequence, or one text for all.
 Lane: TypeAlias = Any

@@ -7,26 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals, total
 from auctiondsl.errors import InputError, Place
-from auctiondsl.language import vectorised
-from auctiondsl.language.arithmetic import Number
-from auctiondsl.language.distributions import (
-    Blend,
-    Block,
-    Distribution,
-    Listed,
-    Product,
-    Shuffled,
-    blocks_of,
-    end_to_end,
-    over_common_denominator,
-)
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.literal_rows import literal_block
-from auctiondsl.language.loops import each
-from auctiondsl.language.source import Source
-from auctiondsl.language.syntax import (
+from auctiondsl.exact.numbers import Rationals, total
+from auctiondsl.language.evaluation import vectorised
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.loops import each
+from auctiondsl.language.syntax.literal_rows import literal_block
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.syntax.tree import (
     Braces,
     Call,
     Comprehension,
@@ -37,7 +25,19 @@ from auctiondsl.language.syntax import (
     Row,
     part_of,
 )
-from auctiondsl.language.values import Value, shown
+from auctiondsl.language.values.arithmetic import Number
+from auctiondsl.language.values.distributions import (
+    Blend,
+    Block,
+    Distribution,
+    Listed,
+    Product,
+    Shuffled,
+    blocks_of,
+    end_to_end,
+    over_common_denominator,
+)
+from auctiondsl.language.values.value import Value, shown
 from auctiondsl.limits import MAX_BIDDERS
 
 # A total this near to 1 probably comes from rounded decimals.

@@ -4,7 +4,15 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from auctiondsl.auction.feasible import (
+from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.loops import each
+from auctiondsl.language.evaluation.scope import are_named
+from auctiondsl.language.forms.distributions import written_rows
+from auctiondsl.language.syntax.tree import Braces, Call, Listing, Name, Node, Row
+from auctiondsl.language.values.arithmetic import Number
+from auctiondsl.language.values.value import Value, counted, described, is_number, listing, shown
+from auctiondsl.problem.markets.feasible import (
     FEASIBLE_SETS,
     FeasibleSet,
     Knapsack,
@@ -13,15 +21,7 @@ from auctiondsl.auction.feasible import (
     Slots,
     Units,
 )
-from auctiondsl.auction.types import Oxs, Xor
-from auctiondsl.errors import InputError, did_you_mean
-from auctiondsl.language.arithmetic import Number
-from auctiondsl.language.distribution_forms import written_rows
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.loops import each
-from auctiondsl.language.scope import are_named
-from auctiondsl.language.syntax import Braces, Call, Listing, Name, Node, Row
-from auctiondsl.language.values import Value, counted, described, is_number, listing, shown
+from auctiondsl.problem.types import Oxs, Xor
 
 
 def _amount(evaluator: Evaluator, value: Value, node: Node, what: str) -> Number:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from auctiondsl.auction.auction import SETTINGS
 from auctiondsl.errors import AuctionError, did_you_mean, printable
-from auctiondsl.language.source import Source, Span
-from auctiondsl.language.tokens import CLOSERS, UnclosedBracket, Word
+from auctiondsl.language.syntax.source import Source, Span
+from auctiondsl.language.syntax.tokens import CLOSERS, UnclosedBracket, Word
+from auctiondsl.problem.auction import SETTINGS
 
 #: A correct use of each statement.
 EXAMPLES = {

@@ -4,12 +4,12 @@ import itertools
 import re
 from functools import lru_cache
 
-from auctiondsl.auction.numbers import parse_number
 from auctiondsl.errors import Place
-from auctiondsl.language.arithmetic import simplest
-from auctiondsl.language.distributions import Block, Column, encode, over_common_denominator
-from auctiondsl.language.source import Source, Span
-from auctiondsl.language.syntax import LiteralRows
+from auctiondsl.exact.numbers import parse_number
+from auctiondsl.language.syntax.source import Source, Span
+from auctiondsl.language.syntax.tree import LiteralRows
+from auctiondsl.language.values.arithmetic import simplest
+from auctiondsl.language.values.distributions import Block, Column, encode, over_common_denominator
 
 #: Shorter runs are left to the parser.
 SHORTEST_RUN = 16

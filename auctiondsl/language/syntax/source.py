@@ -8,8 +8,8 @@ from contextlib import contextmanager
 from functools import cached_property
 from typing import NamedTuple, Protocol
 
+from auctiondsl.data.decoding import tidy_lines
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
-from auctiondsl.language.decoding import tidy_lines
 from auctiondsl.limits import MAX_NESTING
 
 

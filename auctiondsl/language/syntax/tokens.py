@@ -7,9 +7,9 @@ from typing import NamedTuple
 from lark.lexer import TerminalDef
 
 from auctiondsl.errors import InputError, printable
-from auctiondsl.language.literal_rows import literal_rows_at
-from auctiondsl.language.source import Source, Span
-from auctiondsl.language.syntax import LiteralRows
+from auctiondsl.language.syntax.literal_rows import literal_rows_at
+from auctiondsl.language.syntax.source import Source, Span
+from auctiondsl.language.syntax.tree import LiteralRows
 from auctiondsl.limits import MAX_NESTING
 
 CLOSERS = {"(": ")", "[": "]", "{": "}"}

@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auctiondsl.auction.grid import ranges, run_starts
-from auctiondsl.auction.numbers import Index
+from auctiondsl.data.cells import TableColumn, column_key
 from auctiondsl.errors import InputError, did_you_mean, printable
-from auctiondsl.language.distributions import Column, encode, zipped
-from auctiondsl.language.scope import Budget
-from auctiondsl.language.table_cells import TableColumn, column_key
-from auctiondsl.language.values import counted, listing, shown
+from auctiondsl.exact.grid import ranges, run_starts
+from auctiondsl.exact.numbers import Index
+from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.values.distributions import Column, encode, zipped
+from auctiondsl.language.values.value import counted, listing, shown
 
 _TOTALS = ("total", "totals", "subtotal", "grand total")
 

@@ -4,11 +4,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Rationals, total
+from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.files import Format
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean
-from auctiondsl.language import bid_logs
-from auctiondsl.language.distribution_forms import require_total_of_one
-from auctiondsl.language.distributions import (
+from auctiondsl.exact.numbers import Index, Rationals, total
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import are_named
+from auctiondsl.language.forms.distributions import require_total_of_one
+from auctiondsl.language.syntax.tree import Call, Constant, Listing, Name, Node, Option, free_names
+from auctiondsl.language.tables import bid_logs
+from auctiondsl.language.tables.profiles import (
+    expected_names,
+    match_columns,
+    seat_types,
+    weight_column,
+)
+from auctiondsl.language.tables.rows import Selection, read_table
+from auctiondsl.language.values.distributions import (
     WEIGHT_COLUMNS,
     Block,
     Column,
@@ -17,19 +29,7 @@ from auctiondsl.language.distributions import (
     Shuffled,
     over_common_denominator,
 )
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.scope import are_named
-from auctiondsl.language.syntax import Call, Constant, Listing, Name, Node, Option, free_names
-from auctiondsl.language.table_cells import Table, TableColumn
-from auctiondsl.language.table_files import Format
-from auctiondsl.language.table_profiles import (
-    expected_names,
-    match_columns,
-    seat_types,
-    weight_column,
-)
-from auctiondsl.language.table_rows import Selection, read_table
-from auctiondsl.language.values import counted, listing, shown
+from auctiondsl.language.values.value import counted, listing, shown
 
 _EXPRESSIONS = ("profile", "weight", "value", "where")
 _LABELS = ("auction", "bidder")

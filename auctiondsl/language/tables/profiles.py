@@ -2,12 +2,12 @@
 
 from collections.abc import Collection, Sequence
 
-from auctiondsl.auction.numbers import Index
+from auctiondsl.data.cells import Table, TableColumn, column_key
 from auctiondsl.errors import InputError
-from auctiondsl.language.distributions import WEIGHT_COLUMNS, Column, zipped
-from auctiondsl.language.scope import Scope, are_named
-from auctiondsl.language.table_cells import Table, TableColumn, column_key
-from auctiondsl.language.values import counted, listing
+from auctiondsl.exact.numbers import Index
+from auctiondsl.language.evaluation.scope import Scope, are_named
+from auctiondsl.language.values.distributions import WEIGHT_COLUMNS, Column, zipped
+from auctiondsl.language.values.value import counted, listing
 
 #: For each bidder, the column of her type, or one for each item.
 Seats = list[list[TableColumn]]

@@ -10,20 +10,20 @@ from typing import TypeVar
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Rationals
+from auctiondsl.data.cells import Table, TableCell, TableColumn
+from auctiondsl.data.files import Format, open_table
+from auctiondsl.data.layout import lay_out
 from auctiondsl.errors import AuctionError, Place, printable
-from auctiondsl.language.distributions import Block, Column, blocks_of
-from auctiondsl.language.evaluator import Evaluator
-from auctiondsl.language.parser import parse_formula
-from auctiondsl.language.ratios import Ratios, Unsupported
-from auctiondsl.language.scope import Scope
-from auctiondsl.language.source import Source
-from auctiondsl.language.syntax import Node, free_names
-from auctiondsl.language.table_cells import Table, TableCell, TableColumn
-from auctiondsl.language.table_files import Format, open_table
-from auctiondsl.language.table_layout import lay_out
-from auctiondsl.language.values import Value, counted
-from auctiondsl.language.vectorised import Cells, Frame
+from auctiondsl.exact.numbers import Index, Rationals
+from auctiondsl.exact.ratios import Ratios, Unsupported
+from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.scope import Scope
+from auctiondsl.language.evaluation.vectorised import Cells, Frame
+from auctiondsl.language.syntax.parser import parse_formula
+from auctiondsl.language.syntax.source import Source
+from auctiondsl.language.syntax.tree import Node, free_names
+from auctiondsl.language.values.distributions import Block, Column, blocks_of
+from auctiondsl.language.values.value import Value, counted
 
 T = TypeVar("T")
 

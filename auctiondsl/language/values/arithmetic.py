@@ -5,8 +5,8 @@ from collections.abc import Callable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from auctiondsl.auction.numbers import number_text
 from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.numbers import number_text
 from auctiondsl.limits import MAX_DIGITS
 
 #: Whole numbers are always `int`s, which are many times quicker than `Fraction`s.

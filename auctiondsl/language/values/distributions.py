@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Rationals, integers, times
 from auctiondsl.errors import Place
-from auctiondsl.language.arithmetic import TOO_LONG, Number, too_many_digits
+from auctiondsl.exact.numbers import Index, Rationals, integers, times
+from auctiondsl.language.values.arithmetic import TOO_LONG, Number, too_many_digits
 
 #: What the column of a table that weighs its rows may be called.
 WEIGHT_COLUMNS = ("probability", "weight", "count")

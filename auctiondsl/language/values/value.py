@@ -5,11 +5,11 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from auctiondsl.auction.feasible import FeasibleSet
-from auctiondsl.auction.types import Oxs, Xor, type_text
 from auctiondsl.errors import printable
-from auctiondsl.language.arithmetic import Number
-from auctiondsl.language.distributions import Distribution
+from auctiondsl.language.values.arithmetic import Number
+from auctiondsl.language.values.distributions import Distribution
+from auctiondsl.problem.markets.feasible import FeasibleSet
+from auctiondsl.problem.types import Oxs, Xor, type_text
 
 #: A `Number`, text (also an item's name), a tuple of values, an `Oxs`, an `Xor`, a `Distribution`,
 #: a `FeasibleSet` or a `Cell`.

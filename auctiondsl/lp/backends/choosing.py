@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from auctiondsl.errors import SolverError, did_you_mean
-from auctiondsl.solving.floats import Backend
+from auctiondsl.lp.floats import Backend
 
 DEFAULT = "highs"
 
@@ -39,10 +39,10 @@ def _glpsol() -> str | None:
 def backend(name: str | None = None) -> Backend:
     name = (name or DEFAULT).lower()
     if name == DEFAULT:
-        from auctiondsl.solving.highs import Highs
+        from auctiondsl.lp.backends.highs import Highs
 
         return Highs()
-    from auctiondsl.solving.through_pyomo import PyomoBackend, known_names
+    from auctiondsl.lp.backends.through_pyomo import PyomoBackend, known_names
 
     if name not in known_names():
         hint = did_you_mean(name, known_names())

@@ -6,8 +6,8 @@ from typing import Any
 import highspy
 import numpy as np
 
-from auctiondsl.solving.floats import Estimate, FloatProgram
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.floats import Estimate, FloatProgram
+from auctiondsl.watch import Watch
 
 #: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
 _QUICK = 5_000

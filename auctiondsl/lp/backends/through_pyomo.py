@@ -11,9 +11,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from auctiondsl.errors import SolverError
+from auctiondsl.lp.floats import Estimate, FloatProgram
 from auctiondsl.models.linear_program import model
-from auctiondsl.solving.floats import Estimate, FloatProgram
-from auctiondsl.solving.watch import Watch
+from auctiondsl.watch import Watch
 
 
 @contextmanager

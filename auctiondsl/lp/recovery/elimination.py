@@ -7,8 +7,8 @@ from collections.abc import Callable, Sequence
 
 from flint import fmpq, fmpq_mat
 
-from auctiondsl.auction.numbers import Rationals, integers
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Rationals, integers
+from auctiondsl.watch import Watch
 
 #: Coefficients by unknown. The constant term is that of the unknown `ONE`; the sum is 0.
 Equation = dict[int, fmpq]

@@ -5,15 +5,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals
 from auctiondsl.errors import SolverError
-from auctiondsl.formulations.program import Optimum, Program
-from auctiondsl.solving.floats import Backend, Estimate, Scaled, persevering
-from auctiondsl.solving.pivoting import pivot_to_optimum
-from auctiondsl.solving.refinement import Refinement
-from auctiondsl.solving.rounding import rounded
-from auctiondsl.solving.vertex import Pattern, binary, dual_vertex, primal_vertex
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.lp.floats import Backend, Estimate, Scaled, persevering
+from auctiondsl.lp.program import Optimum, Program
+from auctiondsl.lp.recovery.pivoting import pivot_to_optimum
+from auctiondsl.lp.recovery.refinement import Refinement
+from auctiondsl.lp.recovery.rounding import rounded
+from auctiondsl.lp.recovery.vertex import Pattern, binary, dual_vertex, primal_vertex
+from auctiondsl.watch import Watch
 
 #: Relative errors to allow for: a solver's own, then that of one that prints eight digits.
 _PRECISIONS = (1e-11, 2e-7)

@@ -5,12 +5,12 @@ from collections import defaultdict
 import numpy as np
 from flint import fmpq
 
-from auctiondsl.auction.numbers import Rationals
 from auctiondsl.errors import SolverError
-from auctiondsl.formulations.program import Program
-from auctiondsl.solving.elimination import Equation, as_rationals, substitute
-from auctiondsl.solving.vertex import Pattern
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.lp.program import Program
+from auctiondsl.lp.recovery.elimination import Equation, as_rationals, substitute
+from auctiondsl.lp.recovery.vertex import Pattern
+from auctiondsl.watch import Watch
 
 _OBJECTIVE = -1
 

@@ -8,8 +8,8 @@ idea is the iterative refinement of Gleixner, Steffy and Wolter (2016).
 import numpy as np
 from flint import fmpq
 
-from auctiondsl.auction.numbers import Index, Rationals, plus, times
-from auctiondsl.solving.floats import (
+from auctiondsl.exact.numbers import Index, Rationals, plus, times
+from auctiondsl.lp.floats import (
     Backend,
     FloatProgram,
     Floats,
@@ -18,8 +18,8 @@ from auctiondsl.solving.floats import (
     shifted,
     split,
 )
-from auctiondsl.solving.vertex import Pattern, binary, dual_vertex, primal_vertex
-from auctiondsl.solving.watch import Watch
+from auctiondsl.lp.recovery.vertex import Pattern, binary, dual_vertex, primal_vertex
+from auctiondsl.watch import Watch
 
 #: Magnified costs and distances are cut off here. Beyond it only their signs matter.
 _FAR = 1e5

@@ -5,8 +5,8 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals, plus, times
-from auctiondsl.solving.floats import Floats
+from auctiondsl.exact.numbers import Rationals, plus, times
+from auctiondsl.lp.floats import Floats
 
 #: A common denominator longer than this means that the fractions are noise.
 _DENOMINATOR_BITS = 160

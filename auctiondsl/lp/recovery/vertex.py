@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from flint import fmpq
 
-from auctiondsl.auction.numbers import Index, Ints, Rationals
-from auctiondsl.formulations.program import Mask, Program
-from auctiondsl.solving.elimination import ONE, Equation, as_rationals, solve_equations
-from auctiondsl.solving.floats import Estimate, FloatProgram, Floats
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Index, Ints, Rationals
+from auctiondsl.lp.floats import Estimate, FloatProgram, Floats
+from auctiondsl.lp.program import Mask, Program
+from auctiondsl.lp.recovery.elimination import ONE, Equation, as_rationals, solve_equations
+from auctiondsl.watch import Watch
 
 _NOISE = 1e-11
 

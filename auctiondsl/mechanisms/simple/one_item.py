@@ -13,13 +13,13 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import Index, Ints, Rationals, plus, sums_by, times
-from auctiondsl.auction.prices import sale
-from auctiondsl.auction.priors import Joint
-from auctiondsl.auction.types import Profile
+from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, sums_by, times
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import Performance
+from auctiondsl.mechanisms.prices import sale
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
+from auctiondsl.problem.types import Profile
 
 ZERO, ONE = Fraction(0), Fraction(1)
 

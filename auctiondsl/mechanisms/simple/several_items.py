@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.numbers import Rationals, holding, magnitude, times, total
-from auctiondsl.auction.priors import Joint
-from auctiondsl.auction.types import Lot, Profile
+from auctiondsl.exact.numbers import Rationals, holding, magnitude, times, total
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
+from auctiondsl.problem.types import Lot, Profile
 
 
 def auction_of(auction: Auction, bundle: frozenset[int]) -> Auction:

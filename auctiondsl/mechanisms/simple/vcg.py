@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.mechanism import Mechanism, Outcome
-from auctiondsl.auction.types import Profile
+from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.types import Profile
 
 
 @dataclass(frozen=True)

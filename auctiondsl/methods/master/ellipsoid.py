@@ -15,9 +15,9 @@ import numpy as np
 from scipy.linalg import null_space
 
 from auctiondsl.errors import LimitError
-from auctiondsl.formulations.master import Master
-from auctiondsl.solving.floats import Floats, Scaled
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.lp.floats import Floats, Scaled
+from auctiondsl.methods.master.program import Master
+from auctiondsl.watch import Progress, Watch
 
 MAX_DIMENSION = 300
 _MAX_ROWS = 2_000

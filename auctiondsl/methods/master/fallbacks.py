@@ -5,13 +5,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Rationals, summable, times
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import IncentiveProof, Leaf
-from auctiondsl.auction.tables import Entry, TableMechanism
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.incentives import Average
-from auctiondsl.formulations.seats import Seats
+from auctiondsl.certificates.proofs import IncentiveProof, Leaf
+from auctiondsl.exact.numbers import Rationals, summable, times
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import Entry, TableMechanism
+from auctiondsl.methods.master.incentives import Average
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.prices.compact import Compact
 
 
 def welfare_bound(seats: Seats) -> IncentiveProof:

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Ints, Rationals, times
-from auctiondsl.formulations.master import Master
-from auctiondsl.formulations.program import Optimum
-from auctiondsl.solving.exact import estimate, made_exact
-from auctiondsl.solving.floats import Backend, Estimate, Floats, Scaled
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.exact.numbers import Ints, Rationals, times
+from auctiondsl.lp.floats import Backend, Estimate, Floats, Scaled
+from auctiondsl.lp.program import Optimum
+from auctiondsl.lp.recovery.exact import estimate, made_exact
+from auctiondsl.methods.master.program import Master
+from auctiondsl.watch import Progress, Watch
 
 _TOLERANCE = 1e-8
 

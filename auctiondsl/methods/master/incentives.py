@@ -12,12 +12,12 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.auction.feasible import FeasibleSet
-from auctiondsl.auction.grid import ranges
-from auctiondsl.auction.numbers import Index, Ints
-from auctiondsl.auction.proofs import Incentive
-from auctiondsl.auction.tables import line_of
-from auctiondsl.formulations.seats import Seats
+from auctiondsl.certificates.proofs import Incentive
+from auctiondsl.exact.grid import ranges
+from auctiondsl.exact.numbers import Index, Ints
+from auctiondsl.mechanisms.tables import line_of
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.problem.markets.feasible import FeasibleSet
 
 #: An array of shape (rows, 2).
 Pairs = Index

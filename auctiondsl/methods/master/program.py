@@ -11,14 +11,14 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.auction.grid import ranges
-from auctiondsl.auction.numbers import Rationals, plus, sums_by, times
-from auctiondsl.auction.proofs import Incentives
-from auctiondsl.auction.tables import Entry, TableMechanism
-from auctiondsl.formulations.incentives import Average, Family, Numbers, Pairs, Pointwise, Terms
-from auctiondsl.formulations.program import Matrix, Program
-from auctiondsl.formulations.seats import Seats
-from auctiondsl.formulations.supply import Columns, Supply
+from auctiondsl.certificates.proofs import Incentives
+from auctiondsl.exact.grid import ranges
+from auctiondsl.exact.numbers import Rationals, plus, sums_by, times
+from auctiondsl.lp.program import Matrix, Program
+from auctiondsl.mechanisms.tables import Entry, TableMechanism
+from auctiondsl.methods.master.incentives import Average, Family, Numbers, Pairs, Pointwise, Terms
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.master.supply import Columns, Supply
 
 
 class Master:

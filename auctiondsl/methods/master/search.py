@@ -3,20 +3,20 @@
 from contextlib import suppress
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Rationals
-from auctiondsl.auction.proofs import Branch, IncentiveProof, Incentives, Leaf
-from auctiondsl.formulations.fallbacks import simple_mechanism, welfare_bound
-from auctiondsl.formulations.master import Master
-from auctiondsl.formulations.program import Optimum
-from auctiondsl.formulations.seats import Seats
-from auctiondsl.formulations.supply import Described, Generated, has_description
-from auctiondsl.solving.branching import Node, Search
-from auctiondsl.solving.exact import made_exact
-from auctiondsl.solving.findings import Findings
-from auctiondsl.solving.floats import Backend
-from auctiondsl.solving.generation import Generation
-from auctiondsl.solving.watch import Stopped, Watch
+from auctiondsl.certificates.proofs import Branch, IncentiveProof, Incentives, Leaf
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.lp.branching import Node, Search
+from auctiondsl.lp.floats import Backend
+from auctiondsl.lp.program import Optimum
+from auctiondsl.lp.recovery.exact import made_exact
+from auctiondsl.methods.findings import Findings
+from auctiondsl.methods.master.fallbacks import simple_mechanism, welfare_bound
+from auctiondsl.methods.master.generation import Generation
+from auctiondsl.methods.master.program import Master
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.master.supply import Described, Generated, has_description
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Stopped, Watch
 
 #: Seconds past the limit for making the last finished round exact.
 _GRACE = 1.0
@@ -61,7 +61,7 @@ class TableSearch:
         if self._method != "ellipsoid":
             master.add_efficient_outcomes()
             return None
-        from auctiondsl.solving.ellipsoid import meet_outcomes
+        from auctiondsl.methods.master.ellipsoid import meet_outcomes
 
         master.add_all_lies()
         cuts = meet_outcomes(master, self._watch)

@@ -5,11 +5,11 @@ from functools import cache, cached_property
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.grid import Grid, find, run_starts
-from auctiondsl.auction.lines import crossings
-from auctiondsl.auction.numbers import Index, Ints, Rationals
-from auctiondsl.auction.tables import Point, require_few_lines
+from auctiondsl.exact.grid import Grid, find, run_starts
+from auctiondsl.exact.lines import crossings
+from auctiondsl.exact.numbers import Index, Ints, Rationals
+from auctiondsl.mechanisms.tables import Point, require_few_lines
+from auctiondsl.problem.auction import Auction
 
 #: The array entries that a seat is counted as, for the limit on size.
 SEAT_COST = 30

@@ -2,11 +2,11 @@
 
 from fractions import Fraction
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.proofs import Incentive, IncentiveProof, Leaf
-from auctiondsl.auction.tables import Entry, Point, TableMechanism
-from auctiondsl.auction.valuations import OxsMarket, XorMarket
-from auctiondsl.solving.findings import Findings
+from auctiondsl.certificates.proofs import Incentive, IncentiveProof, Leaf
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
+from auctiondsl.methods.findings import Findings
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.valuations import OxsMarket, XorMarket
 
 
 def solve_simple_buyer(auction: Auction) -> Findings | None:

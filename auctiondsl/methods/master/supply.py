@@ -7,15 +7,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from auctiondsl.auction.feasible import Slots, Units
-from auctiondsl.auction.markets import Market
-from auctiondsl.auction.numbers import Index, Ints, Rationals, integers
-from auctiondsl.auction.types import Allocation
-from auctiondsl.auction.valuations import Additive, UnitDemand
-from auctiondsl.formulations.incentives import Numbers
-from auctiondsl.formulations.program import Matrix
-from auctiondsl.formulations.seats import Seats
+from auctiondsl.exact.numbers import Index, Ints, Rationals, integers
+from auctiondsl.lp.program import Matrix
 from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
+from auctiondsl.methods.master.incentives import Numbers
+from auctiondsl.methods.master.seats import Seats
+from auctiondsl.problem.markets.feasible import Slots, Units
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.markets.valuations import Additive, UnitDemand
+from auctiondsl.problem.types import Allocation
 
 Chances = tuple[tuple[Fraction, Allocation], ...]
 

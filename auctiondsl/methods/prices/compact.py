@@ -9,12 +9,12 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction, scaled_values
-from auctiondsl.auction.lines import Along, crossings
-from auctiondsl.auction.numbers import Index, Ints, Rationals, plus, times
-from auctiondsl.auction.prices import BidTable, PriceMechanism
-from auctiondsl.auction.proofs import SupplyProof
-from auctiondsl.formulations.program import Mask, Matrix, Program
+from auctiondsl.certificates.proofs import SupplyProof
+from auctiondsl.exact.lines import Along, crossings
+from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, times
+from auctiondsl.lp.program import Mask, Matrix, Program
+from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.problem.auction import Auction, scaled_values
 
 
 @dataclass(frozen=True, eq=False)

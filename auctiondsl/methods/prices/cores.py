@@ -13,14 +13,14 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from auctiondsl.auction.numbers import Index, Ints, Rationals, holding, plus, total
-from auctiondsl.auction.proofs import Branch, BranchedCut, Leaf, Supply, SupplyProof
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.program import Mask, Matrix, Optimum, Program
-from auctiondsl.solving.branching import Node, Search
-from auctiondsl.solving.exact import estimate, made_exact
-from auctiondsl.solving.floats import Backend, Estimate, Floats, Scaled
-from auctiondsl.solving.watch import Progress, Watch
+from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, Supply, SupplyProof
+from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, plus, total
+from auctiondsl.lp.branching import Node, Search
+from auctiondsl.lp.floats import Backend, Estimate, Floats, Scaled
+from auctiondsl.lp.program import Mask, Matrix, Optimum, Program
+from auctiondsl.lp.recovery.exact import estimate, made_exact
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.watch import Progress, Watch
 
 
 class WholeVariables:

@@ -8,10 +8,10 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from auctiondsl.auction.numbers import Rationals, magnitude, summable, total
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.program import Optimum
-from auctiondsl.solving.watch import Watch
+from auctiondsl.exact.numbers import Rationals, magnitude, summable, total
+from auctiondsl.lp.program import Optimum
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.watch import Watch
 
 #: SciPy's capacities are 32-bit, and it adds an edge's to its reverse's.
 _BITS = 29

@@ -1,16 +1,16 @@
 """The search for a single item under ex-post truthfulness and participation."""
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.numbers import Rationals
-from auctiondsl.auction.proofs import SupplyProof
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.program import Optimum
-from auctiondsl.formulations.symmetry import Folded, is_symmetric
-from auctiondsl.solving.backends import DEFAULT
-from auctiondsl.solving.exact import solve_exactly
-from auctiondsl.solving.findings import Findings
-from auctiondsl.solving.floats import Backend
-from auctiondsl.solving.watch import Progress, Stopped, Watch
+from auctiondsl.certificates.proofs import SupplyProof
+from auctiondsl.exact.numbers import Rationals
+from auctiondsl.lp.backends.choosing import DEFAULT
+from auctiondsl.lp.floats import Backend
+from auctiondsl.lp.program import Optimum
+from auctiondsl.lp.recovery.exact import solve_exactly
+from auctiondsl.methods.findings import Findings
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.methods.prices.symmetry import Folded, is_symmetric
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Progress, Stopped, Watch
 
 #: Below this many variables the plain program is as quick, and its optimum splits fewer ties.
 _SMALL = 4_000
@@ -21,7 +21,7 @@ def _randomised(compact: Compact, backend: Backend, watch: Watch) -> Optimum:
     watch.report(Progress("solving", columns=len(compact.keys)))
     if len(compact.keys) > _SMALL:
         if compact.bidders.max() <= 1 < len(auction.bidders) and backend.name == DEFAULT:
-            from auctiondsl.solving.min_cut import solve_by_min_cut
+            from auctiondsl.methods.prices.min_cut import solve_by_min_cut
 
             return solve_by_min_cut(compact, watch)
         if not auction.deterministic and is_symmetric(auction.joint):
@@ -38,7 +38,7 @@ def search_prices(auction: Auction, backend: Backend, watch: Watch) -> Findings:
         if not auction.deterministic or root.primal.denominator == 1:
             proof = SupplyProof(compact.multipliers(root.dual))
             return Findings([compact.mechanism(root.primal)], [proof])
-        from auctiondsl.solving.cores import Cores
+        from auctiondsl.methods.prices.cores import Cores
 
         cores = Cores(compact, root, backend, watch)
         cores.run()

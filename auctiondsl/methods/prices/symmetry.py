@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from auctiondsl.auction.numbers import Index, Rationals, sums_by, times
-from auctiondsl.auction.priors import Joint
-from auctiondsl.formulations.compact import Compact
-from auctiondsl.formulations.program import Matrix, Optimum, Program
+from auctiondsl.exact.numbers import Index, Rationals, sums_by, times
+from auctiondsl.lp.program import Matrix, Optimum, Program
+from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.problem.priors.finite import Joint
 
 
 def is_symmetric(joint: Joint) -> bool:

@@ -11,12 +11,12 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any, ClassVar
 
-from auctiondsl.auction.markets import Market, Weights, require_few_states
-from auctiondsl.auction.matching import best_matching
-from auctiondsl.auction.numbers import Rationals, exact, number_text
-from auctiondsl.auction.priors import Supports
-from auctiondsl.auction.types import Allocation, Lot, Oxs, Type, Xor, type_text, value_of
 from auctiondsl.errors import InputError
+from auctiondsl.exact.matching import best_matching
+from auctiondsl.exact.numbers import Rationals, exact, number_text
+from auctiondsl.problem.markets.market import Market, Weights, require_few_states
+from auctiondsl.problem.priors.finite import Supports
+from auctiondsl.problem.types import Allocation, Lot, Oxs, Type, Xor, type_text, value_of
 
 ZERO, ONE = Fraction(0), Fraction(1)
 

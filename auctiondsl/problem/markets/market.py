@@ -9,10 +9,10 @@ from collections.abc import Hashable, Sequence
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from auctiondsl.auction.priors import Supports
-from auctiondsl.auction.types import Allocation, Lot, Type
 from auctiondsl.errors import LimitError
 from auctiondsl.limits import MAX_STATES
+from auctiondsl.problem.priors.finite import Supports
+from auctiondsl.problem.types import Allocation, Lot, Type
 
 #: A signed weight for each bidder and lot: all floats, or all exact.
 Weights = Sequence[Sequence[Any]]

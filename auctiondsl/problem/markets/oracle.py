@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from auctiondsl.auction.feasible import ONE, ZERO, FeasibleSet
-from auctiondsl.auction.markets import Weights
-from auctiondsl.auction.numbers import exact
-from auctiondsl.auction.types import Allocation, Lot, type_text
 from auctiondsl.errors import InputError, OracleError
+from auctiondsl.exact.numbers import exact
+from auctiondsl.problem.markets.feasible import ONE, ZERO, FeasibleSet
+from auctiondsl.problem.markets.market import Weights
+from auctiondsl.problem.types import Allocation, Lot, type_text
 
 OracleFunction = Callable[[tuple[Fraction, ...]], Iterable[object]]
 

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, ClassVar
 
-from auctiondsl.auction.markets import Market, Weights
-from auctiondsl.auction.matching import best_matching
-from auctiondsl.auction.numbers import Rationals, count_text
-from auctiondsl.auction.priors import Supports
-from auctiondsl.auction.types import Allocation, Lot, Oxs, Type, Xor, value_of
 from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.matching import best_matching
+from auctiondsl.exact.numbers import Rationals, count_text
 from auctiondsl.limits import MAX_BUNDLES
+from auctiondsl.problem.markets.market import Market, Weights
+from auctiondsl.problem.priors.finite import Supports
+from auctiondsl.problem.types import Allocation, Lot, Oxs, Type, Xor, value_of
 
 
 @dataclass(frozen=True)

@@ -13,10 +13,10 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.auction.grid import Grid, run_starts
-from auctiondsl.auction.numbers import Index, Ints, Rationals, holding, summable, times, total
-from auctiondsl.auction.types import Profile, Type
 from auctiondsl.errors import InputError
+from auctiondsl.exact.grid import Grid, run_starts
+from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, summable, times, total
+from auctiondsl.problem.types import Profile, Type
 
 Supports = tuple[tuple[Type, ...], ...]
 #: The probability of what is known, and the prior of the other bidders (None if it is 0).

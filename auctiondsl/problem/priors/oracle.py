@@ -6,10 +6,10 @@ from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
-from auctiondsl.auction.numbers import exact, number_text
-from auctiondsl.auction.priors import Conditional, Joint, Prior, Supports
-from auctiondsl.auction.types import Profile, value_of
 from auctiondsl.errors import InputError, OracleError
+from auctiondsl.exact.numbers import exact, number_text
+from auctiondsl.problem.priors.finite import Conditional, Joint, Prior, Supports
+from auctiondsl.problem.types import Profile, value_of
 
 Query = Callable[[dict[int, Fraction]], Mapping[Any, object] | None]
 Sampler = Callable[[random.Random], Iterable[object]]

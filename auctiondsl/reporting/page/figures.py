@@ -8,15 +8,13 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction, scaled_values
-from auctiondsl.auction.grid import Grid
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.numbers import Index, times
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.tables import TableMechanism
-from auctiondsl.auction.types import Type
-from auctiondsl.reporting.blocks import Figure, Picture
-from auctiondsl.reporting.drawing import (
+from auctiondsl.exact.grid import Grid
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import Index, times
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.presentation.blocks import Figure, Picture
+from auctiondsl.presentation.drawing import (
     BLANK,
     COLOURS,
     OUTLINED,
@@ -28,9 +26,11 @@ from auctiondsl.reporting.drawing import (
     heat_map,
     winner_map,
 )
-from auctiondsl.reporting.labels import goes_by_number, type_label
-from auctiondsl.reporting.regions import regions_figure
-from auctiondsl.reporting.text import bidder_name, some
+from auctiondsl.presentation.labels import goes_by_number, type_label
+from auctiondsl.presentation.text import bidder_name, some
+from auctiondsl.problem.auction import Auction, scaled_values
+from auctiondsl.problem.types import Type
+from auctiondsl.reporting.page.regions import regions_figure
 
 Stored = PriceMechanism | TableMechanism
 

@@ -5,14 +5,14 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 
-from auctiondsl.auction.proofs import Incentive, IncentiveProof, Incentives
-from auctiondsl.checking.incentive_bound import Lagrangian
-from auctiondsl.checking.rules import cases, fraction
-from auctiondsl.checking.welfare import most_welfare
-from auctiondsl.reporting.blocks import Block, Heading, Table
-from auctiondsl.reporting.labels import answers_label, bids_label, over, type_label
-from auctiondsl.reporting.mechanisms import lot_text
-from auctiondsl.reporting.text import bidder_name, brief, plural, some
+from auctiondsl.certificates.incentive_bound import Lagrangian
+from auctiondsl.certificates.proofs import Incentive, IncentiveProof, Incentives
+from auctiondsl.certificates.require import cases, fraction
+from auctiondsl.certificates.welfare import most_welfare
+from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.labels import answers_label, bids_label, over, type_label
+from auctiondsl.presentation.mechanisms import lot_text
+from auctiondsl.presentation.text import bidder_name, brief, plural, some
 from auctiondsl.solution import Solution
 
 #: Beyond this many multipliers, the checker's sums are not worked out again for the page.

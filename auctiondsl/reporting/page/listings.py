@@ -5,18 +5,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.mechanism import Mechanism
-from auctiondsl.auction.numbers import Index, Ints, total
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.tables import TableMechanism
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import Index, Ints, total
+from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.reporting.blocks import Table
-from auctiondsl.reporting.labels import bids_label, clipped, option_letter, over, type_label
-from auctiondsl.reporting.mechanisms import buyer_menu, option_text, outcome_text
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.presentation.blocks import Table
+from auctiondsl.presentation.labels import bids_label, clipped, option_letter, over, type_label
+from auctiondsl.presentation.mechanisms import buyer_menu, option_text, outcome_text
+from auctiondsl.presentation.text import brief, decimal, percent, plural, some
+from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting.studies import comparison_cells
-from auctiondsl.reporting.text import brief, decimal, percent, plural, some
 from auctiondsl.studies.comparison import Comparison
 
 #: Bidders whose supports are looked at; a prior may have a million.

@@ -4,12 +4,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.tables import Option, TableMechanism
 from auctiondsl.errors import printable
-from auctiondsl.reporting.blocks import Figure
-from auctiondsl.reporting.drawing import BLANK, Floats, Unit, canvas, finished, floats
-from auctiondsl.reporting.labels import clipped, option_letter
-from auctiondsl.reporting.mechanisms import buyer_menu
+from auctiondsl.mechanisms.tables import Option, TableMechanism
+from auctiondsl.presentation.blocks import Figure
+from auctiondsl.presentation.drawing import BLANK, Floats, Unit, canvas, finished, floats
+from auctiondsl.presentation.labels import clipped, option_letter
+from auctiondsl.presentation.mechanisms import buyer_menu
 
 _PIXELS = 400
 #: A region that is a smaller part of the picture gets no letter.

@@ -7,24 +7,25 @@ from dataclasses import replace
 from pathlib import Path
 
 from auctiondsl import __version__
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.prices import PriceMechanism
-from auctiondsl.auction.proofs import SupplyProof
+from auctiondsl.certificates.proofs import SupplyProof
 from auctiondsl.errors import InputError, printable
 from auctiondsl.extras import optional
 from auctiondsl.files import PathLike, require_writable, write_atomically
-from auctiondsl.reporting import latex, listings
-from auctiondsl.reporting.blocks import Block, Heading, Table
-from auctiondsl.reporting.figures import mechanism_figures, prior_figure
-from auctiondsl.reporting.incentive_proof import IncentiveAccount
-from auctiondsl.reporting.labels import clipped, goes_by_number
+from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.presentation import latex
+from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.labels import clipped, goes_by_number
+from auctiondsl.presentation.text import amount, decimal, heading, percent
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.page import listings
+from auctiondsl.reporting.page.figures import mechanism_figures, prior_figure
+from auctiondsl.reporting.page.incentive_proof import IncentiveAccount
+from auctiondsl.reporting.page.supply_proof import SupplyAccount
 from auctiondsl.reporting.results import statement, verdict
-from auctiondsl.reporting.supply_proof import SupplyAccount
-from auctiondsl.reporting.text import amount, decimal, heading, percent
 from auctiondsl.solution import Solution, solve
-from auctiondsl.solving.watch import Progress
 from auctiondsl.studies.comparison import Comparison, compare
 from auctiondsl.studies.overfitting import overfitting_warning
+from auctiondsl.watch import Progress
 
 #: The most rows of a table on the page, and of one that must fit on a sheet of paper.
 _PAGE_ROWS, _PAPER_ROWS = 120, 40
@@ -121,7 +122,7 @@ def _proof(solution: Solution) -> Iterator[Block]:
 def _page(solution: Solution, comparison: Comparison | None) -> str:
     jinja2, auction = optional("jinja2", "report"), solution.auction
     environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("auctiondsl.reporting"),
+        loader=jinja2.PackageLoader("auctiondsl.reporting.page"),
         autoescape=True,
         undefined=jinja2.StrictUndefined,
         trim_blocks=True,

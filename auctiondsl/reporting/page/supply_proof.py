@@ -7,18 +7,18 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.auction.auction import Auction
-from auctiondsl.auction.grid import find
-from auctiondsl.auction.lines import Along
-from auctiondsl.auction.numbers import Ints, Rationals, sums_by, total
-from auctiondsl.auction.prices import BidTable, PriceMechanism
-from auctiondsl.auction.proofs import BranchedCut, RoundedCut, SupplyProof
-from auctiondsl.checking.rules import cases
-from auctiondsl.checking.supply_bound import price_margins, revenue_steps
-from auctiondsl.reporting.blocks import Block, Heading, Table
-from auctiondsl.reporting.labels import answers_label, bids_label, over, type_label
-from auctiondsl.reporting.listings import largest
-from auctiondsl.reporting.text import brief, plural
+from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, SupplyProof
+from auctiondsl.certificates.require import cases
+from auctiondsl.certificates.supply_bound import price_margins, revenue_steps
+from auctiondsl.exact.grid import find
+from auctiondsl.exact.lines import Along
+from auctiondsl.exact.numbers import Ints, Rationals, sums_by, total
+from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.labels import answers_label, bids_label, over, type_label
+from auctiondsl.presentation.text import brief, plural
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.page.listings import largest
 from auctiondsl.solution import Solution
 
 #: The most terms and characters of a sum that is written out.

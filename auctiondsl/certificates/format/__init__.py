@@ -1,0 +1,1 @@
+"""Certificates to and from JSON."""

@@ -1,0 +1,1 @@
+"""CSV, Excel and other files, as tables of cells."""

@@ -1,0 +1,1 @@
+"""Lotteries over deterministic mechanisms (§4 of the paper)."""

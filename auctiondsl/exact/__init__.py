@@ -1,0 +1,1 @@
+"""Whole and rational numbers, singly and in arrays that never wrap around."""

@@ -1,0 +1,1 @@
+"""The calls and the kinds of `{ }` that the language has."""

@@ -1,0 +1,1 @@
+"""`data(...)`: from a table's rows to profiles."""

@@ -1,0 +1,1 @@
+"""The k-lookahead auction (§5 of the paper)."""

@@ -1,0 +1,1 @@
+"""The usual simple auctions."""

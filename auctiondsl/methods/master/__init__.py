@@ -1,0 +1,1 @@
+"""Any market and any rules, by a program that grows rows and columns."""

@@ -1,0 +1,1 @@
+"""What results are shown with: words, numbers, tables, LaTeX and pictures."""

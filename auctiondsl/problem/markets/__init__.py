@@ -1,0 +1,1 @@
+"""What types mean, and which allocations are feasible."""

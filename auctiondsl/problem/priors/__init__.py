@@ -1,0 +1,1 @@
+"""Joint distributions of the bidders' types."""

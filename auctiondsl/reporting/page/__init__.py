@@ -1,0 +1,1 @@
+"""The report: one page with pictures, or tables for a paper."""
