@@ -134,7 +134,9 @@ def growth():
         axes.set(xlabel="profiles (two bidders)", ylabel=unit)
         axes.grid(alpha=0.3)
     axes.legend()
-    figure.savefig(HERE.parent / "docs/reference/growth.svg", metadata={"Date": None, "Creator": None})
+    figure.savefig(
+        HERE.parent / "docs/reference/growth.svg", metadata={"Date": None, "Creator": None}
+    )
     small, large = figures[316], figures[1000]
     met = [
         within(

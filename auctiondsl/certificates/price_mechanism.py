@@ -6,7 +6,7 @@ import numpy as np
 
 from auctiondsl.certificates.require import ZERO, Q, q, require, shown
 from auctiondsl.exact.lines import Along, crossings
-from auctiondsl.exact.numbers import holding, plus, times, total
+from auctiondsl.exact.numbers import plus, times, total, wide_enough
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.problem.auction import scaled_values
 
@@ -18,7 +18,7 @@ def checked_revenue(mechanism: PriceMechanism) -> Q:
     chances = [table.numbers.over(one) for table in mechanism.offers]
     require("offer-sign", all((c >= 0).all() for c in chances), "an offer has a negative chance")
     if auction.deterministic:
-        certain = all(not (holding(c, one) % one).any() for c in chances)
+        certain = all(not (wide_enough(c, one) % one).any() for c in chances)
         require("offer-certain", certain, "a deterministic mechanism offers a random price")
 
     # The chance that somebody wins is greatest where two lines cross, or at a line's last offer.

@@ -32,7 +32,7 @@ class Leaf(Generic[M]):
 #: A case analysis in preorder: a branch, then its subtree for "no", then that for "yes".
 Tree = tuple[Branch | Leaf[M], ...]
 #: A multiplier on "at most one bidder wins", at each of a few bid vectors.
-Supply = tuple[tuple[Point, Fraction], ...]
+SupplyMultipliers = tuple[tuple[Point, Fraction], ...]
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class BranchedCut:
     multiplier: Fraction
     terms: tuple[tuple[int, Point, int], ...]
     at_most: int
-    tree: Tree[Supply]
+    tree: Tree[SupplyMultipliers]
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ import numpy as np
 from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, SupplyProof
 from auctiondsl.certificates.require import ZERO, Q, cases, floor_to, q, require, shown
 from auctiondsl.exact.lines import Along
-from auctiondsl.exact.numbers import Ints, Rationals, holding, plus, times, total
+from auctiondsl.exact.numbers import Ints, Rationals, plus, times, total, wide_enough
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.mechanisms.tables import Line, Point, line_of
 from auctiondsl.problem.auction import Auction, scaled_values
@@ -80,7 +80,7 @@ def price_margins(
         for cut in rounded:
             summed = _at_or_above(auction, i, cut.rows, prices.keys)
             one = cut.rows.numbers.denominator
-            left = plus(left, -times(holding(summed, one) // one, int(cut.multiplier * unit)))
+            left = plus(left, -times(wide_enough(summed, one) // one, int(cut.multiplier * unit)))
         yield prices, earned, Rationals(left, unit)
 
 

@@ -13,12 +13,12 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, Supply
+from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, SupplyMultipliers
 from auctiondsl.derandomization.menus import Threshold
 from auctiondsl.exact.lines import crossings
 from auctiondsl.lp.branching import Node, Search
 from auctiondsl.lp.floats import Backend
-from auctiondsl.lp.rows import Row, Rows
+from auctiondsl.lp.rows import NamedRow, ProgramByRows
 from auctiondsl.mechanisms.tables import Line, Point, line_of
 from auctiondsl.methods.prices.cores import WholeVariables
 from auctiondsl.problem.auction import Auction
@@ -28,7 +28,7 @@ Stable = frozenset[int]
 
 
 @dataclass(frozen=True, eq=False)
-class Rivals:
+class Competition:
     """Thresholds are numbered, so that those of a line are consecutive and rise."""
 
     thresholds: list[Threshold]
@@ -80,7 +80,7 @@ class Rivals:
 
         A variable says that the bidder wins at a threshold's bids, by that one or by a lower.
         """
-        rows, objective = Rows(), Row()
+        rows, objective = ProgramByRows(), NamedRow()
         for line in self.lines:
             kept = [k for k in line if weights[k]]
             objective |= {k: weights[k] for k in kept}
@@ -98,7 +98,7 @@ class Rivals:
         search = Search(relaxation, watch, lattice=True, value=Fraction(least))
         search.run()
 
-        def written(node: Node) -> Branch | Leaf[Supply]:
+        def written(node: Node) -> Branch | Leaf[SupplyMultipliers]:
             if node.split:
                 bidder, point = self.thresholds[list(rows.columns)[node.split[0]]]
                 return Branch(bidder, point, Fraction(1))
@@ -131,7 +131,7 @@ def _clashes(
         yield point, [pair for pair in reached if pair[1]]
 
 
-def groups(auction: Auction, chances: Mapping[Threshold, Fraction]) -> list[Rivals]:
+def groups(auction: Auction, chances: Mapping[Threshold, Fraction]) -> list[Competition]:
     """The connected groups, the smallest first. The thresholds of a line must come in order."""
     lines: dict[Line, list[Threshold]] = defaultdict(list)
     for threshold in chances:
@@ -143,7 +143,7 @@ def groups(auction: Auction, chances: Mapping[Threshold, Fraction]) -> list[Riva
     ends = np.array(links, np.int64).reshape(-1, 2).T
     graph = coo_array((np.ones(len(links)), tuple(ends)), shape=(len(lines),) * 2)
     count, labels = connected_components(graph, directed=False)
-    found, spans = [Rivals([], [], [], []) for _ in range(count)], {}
+    found, spans = [Competition([], [], [], []) for _ in range(count)], {}
     for (line, own), label in zip(lines.items(), labels, strict=True):
         group = found[label]
         spans[line] = range(len(group.thresholds), len(group.thresholds) + len(own))

@@ -14,7 +14,7 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.certificates.proofs import BranchedCut
-from auctiondsl.derandomization.competition import Rivals, Stable, groups
+from auctiondsl.derandomization.competition import Competition, Stable, groups
 from auctiondsl.derandomization.decomposition import Chances, Draws, by_one_coin, side_by_side
 from auctiondsl.derandomization.odd_cycles import broken_ring
 from auctiondsl.errors import LimitError
@@ -38,18 +38,18 @@ def _weight(weights: Sequence[int], stable: Stable) -> int:
     return sum(weights[k] for k in stable)
 
 
-def _peeled(rivals: Rivals, watch: Watch) -> Cover:
+def _peeled(competition: Competition, watch: Watch) -> Cover:
     """A cover that often fits: again and again, take a set that relieves the fullest cliques."""
-    chances, cover = Rationals.of(rivals.chances), []
+    chances, cover = Rationals.of(competition.chances), []
     left, rng = chances.numerators.tolist(), random.Random(0)
     while any(left):
         watch.check()
-        loads = [sum(left[k] for k in clique) for clique in rivals.cliques]
+        loads = [sum(left[k] for k in clique) for clique in competition.cliques]
         fullest, urgency = max(loads), [int(amount > 0) for amount in left]
-        for clique, load in zip(rivals.cliques, loads, strict=True):
+        for clique, load in zip(competition.cliques, loads, strict=True):
             for k in clique:
                 urgency[k] += int(_ONE * (load / fullest) ** 8) * (left[k] > 0)
-        stable = frozenset(k for k in rivals.heavy(urgency, rng) if left[k])
+        stable = frozenset(k for k in competition.heavy(urgency, rng) if left[k])
         step = min(left[k] for k in stable)
         for k in stable:
             left[k] -= step
@@ -58,11 +58,13 @@ def _peeled(rivals: Rivals, watch: Watch) -> Cover:
 
 
 class _Covering:
-    def __init__(self, rivals: Rivals, sets: list[Stable], backend: Backend, watch: Watch) -> None:
-        self._rivals, self._sets, self._backend, self._watch = rivals, sets, backend, watch
-        self._chances, self._rng = Rationals.of(rivals.chances), random.Random(0)
+    def __init__(
+        self, competition: Competition, sets: list[Stable], backend: Backend, watch: Watch
+    ) -> None:
+        self._rivals, self._sets, self._backend, self._watch = competition, sets, backend, watch
+        self._chances, self._rng = Rationals.of(competition.chances), random.Random(0)
         # A lottery's sets each meet every clique whose chances sum to 1.
-        full = (c for c in rivals.cliques if sum(rivals.chances[k] for k in c) == 1)
+        full = (c for c in competition.cliques if sum(competition.chances[k] for k in c) == 1)
         self._needed = Counter(k for clique in full for k in clique)
 
     def _program(self) -> Program:
@@ -121,10 +123,10 @@ class _Covering:
             levels += 1 + levels // 12
 
 
-def _trimmed(rivals: Rivals, cover: Cover) -> Draws:
+def _trimmed(competition: Competition, cover: Cover) -> Draws:
     """Take each threshold out of the sets that cover it too often."""
     cover = [*cover, (Fraction(1) - sum(share for share, _ in cover), frozenset())]
-    for k, chance in enumerate(rivals.chances):
+    for k, chance in enumerate(competition.chances):
         excess = sum(share for share, stable in cover if k in stable) - chance
         for at, (share, stable) in enumerate(cover):
             if excess and k in stable:
@@ -132,21 +134,21 @@ def _trimmed(rivals: Rivals, cover: Cover) -> Draws:
                 cover[at], excess = (taken, stable - {k}), excess - taken
                 if taken < share:
                     cover.append((share - taken, stable))
-    return [(p, [rivals.thresholds[k] for k in sorted(stable)]) for p, stable in cover if p]
+    return [(p, [competition.thresholds[k] for k in sorted(stable)]) for p, stable in cover if p]
 
 
-def _decided(rivals: Rivals, backend: Backend, watch: Watch) -> Draws | BranchedCut:
-    peeled = _peeled(rivals, watch)
+def _decided(competition: Competition, backend: Backend, watch: Watch) -> Draws | BranchedCut:
+    peeled = _peeled(competition, watch)
     if sum(share for share, _ in peeled) <= 1:
-        return _trimmed(rivals, peeled)
-    if len(rivals.thresholds) > MAX_COMPETING_OFFERS:
+        return _trimmed(competition, peeled)
+    if len(competition.thresholds) > MAX_COMPETING_OFFERS:
         raise LimitError(
-            f"{len(rivals.thresholds):,} random offers compete with one another; "
+            f"{len(competition.thresholds):,} random offers compete with one another; "
             f"the limit is {MAX_COMPETING_OFFERS:,}",
             "Use coarser values. `auc solve --concept deterministic` needs no lottery.",
         )
-    cover = _Covering(rivals, [stable for _, stable in peeled], backend, watch).run()
-    return cover if isinstance(cover, BranchedCut) else _trimmed(rivals, cover)
+    cover = _Covering(competition, [stable for _, stable in peeled], backend, watch).run()
+    return cover if isinstance(cover, BranchedCut) else _trimmed(competition, cover)
 
 
 def decide(
@@ -156,15 +158,17 @@ def decide(
     # A certain threshold competes with none, or the item would be sold more than once.
     lotteries: list[Draws] = [[(Fraction(1), [t for t, chance in chances.items() if chance == 1])]]
     tangled = []
-    for rivals in groups(auction, {t: chance for t, chance in chances.items() if chance < 1}):
-        if len({bidder for bidder, _ in rivals.thresholds}) <= 2:
-            lotteries.append(by_one_coin(dict(zip(rivals.thresholds, rivals.chances, strict=True))))
-        elif ring := broken_ring(rivals, watch):
-            return rivals.heaviest(*ring, backend, watch)[0]
+    for competition in groups(auction, {t: chance for t, chance in chances.items() if chance < 1}):
+        if len({bidder for bidder, _ in competition.thresholds}) <= 2:
+            lotteries.append(
+                by_one_coin(dict(zip(competition.thresholds, competition.chances, strict=True)))
+            )
+        elif ring := broken_ring(competition, watch):
+            return competition.heaviest(*ring, backend, watch)[0]
         else:
-            tangled.append(rivals)
-    for rivals in tangled:
-        if isinstance(found := _decided(rivals, backend, watch), BranchedCut):
+            tangled.append(competition)
+    for competition in tangled:
+        if isinstance(found := _decided(competition, backend, watch), BranchedCut):
             return found
         lotteries.append(found)
     return side_by_side(lotteries)

@@ -17,7 +17,7 @@ from auctiondsl.certificates.format.shapes import (
     listed,
     number,
 )
-from auctiondsl.certificates.format.writing import Rows, Writer, plain, pretty
+from auctiondsl.certificates.format.writing import JsonRows, Writer, plain, pretty
 from auctiondsl.certificates.proofs import BranchedCut
 from auctiondsl.derandomization.menus import Derandomization, Menu, MenuMechanism, Offer, SingleItem
 from auctiondsl.errors import InputError
@@ -32,8 +32,8 @@ VERSION = 1
 _SIGNS = (">=", ">")
 
 
-def _menu_rows(mechanism: MenuMechanism) -> Rows:
-    axes, rows = mechanism.auction.axes, Rows()
+def _menu_rows(mechanism: MenuMechanism) -> JsonRows:
+    axes, rows = mechanism.auction.axes, JsonRows()
     for (i, others), menu in sorted(mechanism.menus.items()):
         bids = [axis[k] for axis, k in zip((*axes[:i], *axes[i + 1 :]), others, strict=True)]
         offers = [(_SIGNS[strict], price, chance) for price, strict, chance in menu.offers]

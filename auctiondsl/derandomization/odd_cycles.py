@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import dijkstra
 
-from auctiondsl.derandomization.competition import Rivals
+from auctiondsl.derandomization.competition import Competition
 from auctiondsl.watch import Watch
 
 #: Added to each edge, so that of two rings that are broken alike the shorter is found.
@@ -17,7 +17,7 @@ _TOLL = 1e-7
 _SOURCES = 100
 
 
-def broken_ring(rivals: Rivals, watch: Watch) -> tuple[list[int], int] | None:
+def broken_ring(competition: Competition, watch: Watch) -> tuple[list[int], int] | None:
     """Weights on the thresholds, and a bound on them that the mechanism exceeds.
 
     An edge is as long as the chance that neither of its ends wins, so a ring is broken if it is
@@ -25,9 +25,11 @@ def broken_ring(rivals: Rivals, watch: Watch) -> tuple[list[int], int] | None:
     from a node to its twin.
     """
     wins = [
-        x for line in rivals.lines for x in itertools.accumulate(rivals.chances[k] for k in line)
+        x
+        for line in competition.lines
+        for x in itertools.accumulate(competition.chances[k] for k in line)
     ]
-    pairs = (pair for _, spans in rivals.clashes for pair in itertools.combinations(spans, 2))
+    pairs = (pair for _, spans in competition.clashes for pair in itertools.combinations(spans, 2))
     edges = sorted({edge for pair in pairs for edge in itertools.product(*pair)})
     if not edges:
         return None
@@ -47,6 +49,6 @@ def broken_ring(rivals: Rivals, watch: Watch) -> tuple[list[int], int] | None:
             ring.append(previous)
         if sum(wins[k % count] for k in ring) > len(ring) // 2:
             times = np.bincount(np.array(ring) % count, minlength=count)
-            weights = [int(times[k : line.stop].sum()) for line in rivals.lines for k in line]
+            weights = [int(times[k : line.stop].sum()) for line in competition.lines for k in line]
             return weights, len(ring) // 2
     return None

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Index, Ints, holding, integers
+from auctiondsl.exact.numbers import Index, Ints, integers, wide_enough
 
 
 class Grid:
@@ -17,7 +17,7 @@ class Grid:
         strides = [1]
         for length in self.shape[:0:-1]:
             strides.append(strides[-1] * length)
-        self.strides = holding(integers(reversed(strides)), self.size)
+        self.strides = wide_enough(integers(reversed(strides)), self.size)
 
     def keys(self, index: Index) -> Ints:
         keys: Ints = index.astype(self.strides.dtype, copy=False) @ self.strides

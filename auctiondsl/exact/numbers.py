@@ -77,33 +77,33 @@ def magnitude(array: Ints) -> int:
     return max(int(array.max()), -int(array.min())) if array.size else 0
 
 
-def holding(array: Ints, bound: int) -> Ints:
+def wide_enough(array: Ints, bound: int) -> Ints:
     """The array in a dtype in which any result up to `bound` is exact."""
     return array.astype(np.int64 if max(bound, magnitude(array)) < _SAFE else object, copy=False)
 
 
 def integers(values: Iterable[int]) -> Ints:
-    return holding(np.array(list(values), dtype=object), 0)
+    return wide_enough(np.array(list(values), dtype=object), 0)
 
 
 def times(left: Ints, right: Ints | int) -> Ints:
     """The elementwise product, widened if it could overflow."""
     other = np.array([right], dtype=object) if isinstance(right, int) else right
     bound = max(magnitude(left), 1) * max(magnitude(other), 1)
-    product: Ints = holding(left, bound) * holding(other, bound)
+    product: Ints = wide_enough(left, bound) * wide_enough(other, bound)
     return product
 
 
 def plus(left: Ints, right: Ints) -> Ints:
     """The elementwise sum, widened if it could overflow."""
     bound = magnitude(left) + magnitude(right)
-    result: Ints = holding(left, bound) + holding(right, bound)
+    result: Ints = wide_enough(left, bound) + wide_enough(right, bound)
     return result
 
 
 def summable(array: Ints) -> Ints:
     """The array in a dtype in which any sum of its entries is exact."""
-    return holding(array, magnitude(array) * array.size)
+    return wide_enough(array, magnitude(array) * array.size)
 
 
 def total(array: Ints) -> int:

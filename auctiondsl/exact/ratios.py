@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.errors import LimitError
-from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, integers, magnitude
+from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, magnitude, wide_enough
 from auctiondsl.language.values.arithmetic import COMPARISONS, TOO_LONG, Number, simplest
 from auctiondsl.language.values.distributions import Column, common_denominator, zipped
 from auctiondsl.limits import MAX_ARRAY_BYTES
@@ -37,7 +37,7 @@ class Bounded(NamedTuple):
 
     @classmethod
     def of(cls, array: Ints) -> "Bounded":
-        return cls(holding(array, 0), magnitude(array))
+        return cls(wide_enough(array, 0), magnitude(array))
 
     def within(self, bound: int) -> Ints:
         """The array, in a dtype that holds results up to the bound."""
@@ -139,7 +139,7 @@ class Ratios(NamedTuple):
         """The numbers over their least common denominator."""
         top, bottom = self.lowest()
         common = common_denominator(np.unique(bottom.array).tolist())
-        factor = Bounded.of(holding(bottom.array, common))
+        factor = Bounded.of(wide_enough(bottom.array, common))
         scale = _apply(np.floor_divide, _constant(common), factor, common)
         return Rationals(np.array(_times(top, scale).filled(count)), common)
 

@@ -19,27 +19,27 @@ from auctiondsl.problem.auction import Auction
 M = TypeVar("M")
 Number = Fraction | int
 #: Coefficients by variable.
-Terms = Mapping[int, Number]
+Combination = Mapping[int, Number]
 #: The array entries that a number in the file is counted as, for the limit on size.
 _NUMBER_COST = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Inequality:
+class Constraint:
     name: str
-    terms: Terms
+    terms: Combination
     limit: Number
     #: VIPR's word for how it follows from its sources. A row of the problem has none.
     rule: str = ""
-    sources: Sequence[tuple["Inequality", Number]] = ()
+    sources: Sequence[tuple["Constraint", Number]] = ()
     #: -1 if the file has it negated, with `>=`, as lower bounds and a branch's "yes" must be.
     sign: int = 1
 
 
-Combination = list[tuple[Inequality, Number]]
+Combination = list[tuple[Constraint, Number]]
 
 
-def summed(parts: Iterable[tuple[Terms, Number]]) -> dict[int, Number]:
+def summed(parts: Iterable[tuple[Combination, Number]]) -> dict[int, Number]:
     """The nonzero terms of a combination. It adds whole numbers, as fractions are slow."""
     listed = list(parts)
     factors = math.lcm(*{factor.denominator for _, factor in listed})
@@ -52,7 +52,7 @@ def summed(parts: Iterable[tuple[Terms, Number]]) -> dict[int, Number]:
     return {variable: Fraction(a, factors * entries) for variable, a in total.items() if a}
 
 
-def left_over(target: Terms, used: Combination) -> dict[int, Number]:
+def left_over(target: Combination, used: Combination) -> dict[int, Number]:
     return summed([(target, 1), *((row.terms, -factor) for row, factor in used)])
 
 
@@ -61,9 +61,9 @@ class Derivation:
         self._auction, self._size = auction, 0
         self._variables: list[str] = []
         self._integers: list[int] = []
-        self._floors: dict[int, Inequality] = {}
-        self._rows: dict[str, Inequality] = {}
-        self._derived: list[Inequality] = []
+        self._floors: dict[int, Constraint] = {}
+        self._rows: dict[str, Constraint] = {}
+        self._derived: list[Constraint] = []
 
     @property
     def size(self) -> tuple[int, int]:
@@ -80,27 +80,27 @@ class Derivation:
         index = len(self._variables) - 1
         self._integers += [index] * integer
         if not free:
-            self._floors[index] = Inequality(f"floor_{index}", {index: -1}, 0, sign=-1)
+            self._floors[index] = Constraint(f"floor_{index}", {index: -1}, 0, sign=-1)
         return index
 
-    def row(self, name: str, terms: Callable[[], Terms], limit: int) -> Inequality:
+    def row(self, name: str, terms: Callable[[], Combination], limit: int) -> Constraint:
         """The row of this name. Its terms are asked for only the first time."""
         if name not in self._rows:
-            self._rows[name] = Inequality(name, terms(), limit)
+            self._rows[name] = Constraint(name, terms(), limit)
             self._count(len(self._rows[name].terms))
         return self._rows[name]
 
     def _derive(
-        self, rule: str, terms: Terms, limit: Number, sources: Combination, sign: int = 1
-    ) -> Inequality:
+        self, rule: str, terms: Combination, limit: Number, sources: Combination, sign: int = 1
+    ) -> Constraint:
         self._count(len(sources) + 1)
         name = f"{rule}_{len(self._derived)}"
-        self._derived.append(Inequality(name, terms, limit, rule, sources, sign))
+        self._derived.append(Constraint(name, terms, limit, rule, sources, sign))
         return self._derived[-1]
 
-    def combined(self, target: Terms, used: Combination, rounded: bool = False) -> Inequality:
+    def combined(self, target: Combination, used: Combination, rounded: bool = False) -> Constraint:
         """Bound the target by rows that cover it. Lower bounds take up what they overshoot."""
-        factors: dict[Inequality, Number] = defaultdict(int)
+        factors: dict[Constraint, Number] = defaultdict(int)
         for row, factor in used:
             factors[row] += factor
         sources = [(row, factor) for row, factor in factors.items() if factor]
@@ -112,7 +112,7 @@ class Derivation:
             return self._derive("rnd", target, math.floor(limit), sources)
         return self._derive("lin", target, limit, sources)
 
-    def on_lattice(self, bound: Inequality, steps: int) -> Inequality:
+    def on_lattice(self, bound: Constraint, steps: int) -> Constraint:
         """Round a bound down, where `steps` times its left side is a whole number."""
         if (bound.limit * steps).denominator == 1:
             return bound
@@ -122,11 +122,11 @@ class Derivation:
     def by_cases(
         self,
         tree: Tree[M],
-        question: Callable[[Branch], Terms],
-        bound: Callable[[M, Combination], Inequality],
-    ) -> Inequality:
+        question: Callable[[Branch], Combination],
+        bound: Callable[[M, Combination], Constraint],
+    ) -> Constraint:
         """The worst of the leaves' bounds. Each is given its multipliers and its assumptions."""
-        path: list[Inequality] = []
+        path: list[Constraint] = []
         #: For each branch on the path: its "no" and the bound under that, once they are known.
         waiting: list[Combination] = []
         for node in tree:
@@ -146,18 +146,18 @@ class Derivation:
             path[-1] = self._derive("asm", summed([(path[-1].terms, -1)]), -1, [], sign=-1)
         return proved
 
-    def text(self, objective: Terms, bound: Fraction, header: Sequence[str]) -> Iterator[str]:
+    def text(self, objective: Combination, bound: Fraction, header: Sequence[str]) -> Iterator[str]:
         """The file. What was derived last must be the bound on `objective`."""
         problem = [*self._floors.values(), *self._rows.values()]
         places = {row: k for k, row in enumerate([*problem, *self._derived])}
 
-        def stated(row: Inequality) -> str:
+        def stated(row: Constraint) -> str:
             # The public checker knows the objective only by this word.
             terms = "OBJ" if row.terms is objective else _listed(row.terms.items(), row.sign)
             sense = "L" if row.sign > 0 else "G"
             return f"{row.name} {sense} {number_text(row.sign * row.limit)} {terms}"
 
-        def reason(row: Inequality) -> str:
+        def reason(row: Constraint) -> str:
             if row.rule in ("lin", "rnd"):
                 return f"{row.rule} {_listed([(places[r], r.sign * a) for r, a in row.sources])}"
             return " ".join([row.rule, *(str(places[source]) for source, _ in row.sources)])

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Ints, Rationals, holding, integers
+from auctiondsl.exact.numbers import Ints, Rationals, integers, wide_enough
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.lp.program import Mask, Matrix, Program
 from auctiondsl.methods.prices.compact import Compact
@@ -38,7 +38,7 @@ def compact_program(auction: Auction, labels: Labels) -> NamedProgram:
     rows = [labels.joined("monotone", bidders[k], vectors[k]) for k in compact.steps.tolist()]
     rows += [labels.joined("one_item", v) for v in labels.vectors(grid.index(compact.crossings))]
     common = math.gcd(compact.scale, int(np.gcd.reduce(program.cost, initial=0)))
-    cost = holding(program.cost, common) // common
+    cost = wide_enough(program.cost, common) // common
     return NamedProgram(
         Program(cost, program.matrix, program.limits, program.capped, program.free),
         compact.scale // common,

@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 
 from auctiondsl.errors import LimitError
-from auctiondsl.exact.numbers import Ints, holding, number_text, times
+from auctiondsl.exact.numbers import Ints, number_text, times, wide_enough
 from auctiondsl.exporting.named import NamedProgram
 
 #: HiGHS refuses a row with an entry of this size or more.
@@ -63,7 +63,7 @@ def numerals(named: NamedProgram, whole: bool) -> Numerals:
     program = named.program
     row_scales = np.ones_like(named.row_scales) if whole else named.row_scales
     scale = np.array([1 if whole else named.scale], dtype=object)
-    cost = program.cost, np.repeat(holding(scale, 0), len(program.cost))
+    cost = program.cost, np.repeat(wide_enough(scale, 0), len(program.cost))
     entries = program.matrix.entries, row_scales[program.matrix.rows]
     limits = program.limits, row_scales
     text = cache(_whole if whole else _decimal)

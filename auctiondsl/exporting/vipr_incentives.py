@@ -12,10 +12,9 @@ from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.matching import best_matching
 from auctiondsl.exporting.derivation import (
     Combination,
+    Constraint,
     Derivation,
-    Inequality,
     Number,
-    Terms,
     left_over,
     summed,
 )
@@ -43,7 +42,7 @@ class _Problem:
     def chance(self, what: str, *index: Any) -> int:
         return self.derivation.variable(self.labels.name(what, *index), self.auction.deterministic)
 
-    def at_most(self, limit: int, variables: list[int], what: str, *index: Any) -> Inequality:
+    def at_most(self, limit: int, variables: list[int], what: str, *index: Any) -> Constraint:
         name = self.labels.name(what, *index)
         return self.derivation.row(name, lambda: dict.fromkeys(variables, 1), limit)
 
@@ -58,7 +57,7 @@ class _Described:
             for who in problem.auction.bidders
         ]
 
-    def gets(self, bidder: int, lot: int) -> Terms:
+    def gets(self, bidder: int, lot: int) -> Combination:
         return {self._gets[bidder][lot]: 1}
 
     def _prices(self, weights: list[list[Number]]) -> list[tuple[Number, int]]:
@@ -80,7 +79,7 @@ class _Described:
             for lot in lots
         ]
 
-    def cover(self, left: Terms) -> Iterator[tuple[Inequality, Number]]:
+    def cover(self, left: Combination) -> Iterator[tuple[Constraint, Number]]:
         problem = self._problem
         weights = [[max(left.get(x, 0), 0) for x in row] for row in self._gets]
         prices = [(max(price, 0), copies) for price, copies in self._prices(weights)]
@@ -107,10 +106,10 @@ class _Listed:
             for held in enumerate(outcome):
                 self._gets[held][chance] = 1
 
-    def gets(self, bidder: int, lot: int) -> Terms:
+    def gets(self, bidder: int, lot: int) -> Combination:
         return self._gets[bidder, self._problem.lots[lot]]
 
-    def cover(self, left: Terms) -> Iterator[tuple[Inequality, Number]]:
+    def cover(self, left: Combination) -> Iterator[tuple[Constraint, Number]]:
         if (best := max((left.get(x, 0) for x in self._chances), default=0)) > 0:
             yield self._problem.at_most(1, self._chances, "one_outcome", self._bids), best
 
@@ -167,11 +166,11 @@ class IncentiveDerivation:
             self._supplies[point] = self._new_supply(point)
         return self._supplies[point]
 
-    def _gain(self, row: Incentive) -> Terms:
+    def _gain(self, row: Incentive) -> Combination:
         """What a type gains by the lie, or by staying away."""
         i, values = row.bidder, self._values[row.bidder][row.truth]
         faced = self._beliefs[i, row.truth] if row.others is None else [(row.others, Fraction(1))]
-        parts: list[tuple[Terms, Number]] = []
+        parts: list[tuple[Combination, Number]] = []
         for others, chance in faced:
             for bid, weight in ((row.truth, -chance), (row.lie, chance)):
                 if bid is not None:
@@ -181,7 +180,7 @@ class IncentiveDerivation:
                     parts.append(({self._pays(i, point): 1}, -weight / self._unit))
         return summed(parts)
 
-    def _incentive(self, row: Incentive) -> Inequality:
+    def _incentive(self, row: Incentive) -> Constraint:
         auction, i = self._auction, row.bidder
         what, truth = "stays" if row.lie is None else "truthful", auction.axes[i][row.truth]
         if row.others is None:
@@ -192,18 +191,18 @@ class IncentiveDerivation:
         name = self._labels.name(what, auction.bidders[i], truth, *lie)
         return self._derivation.row(name, lambda: self._gain(row), 0)
 
-    def _question(self, branch: Branch) -> Terms:
+    def _question(self, branch: Branch) -> Combination:
         if branch.lot not in self._problem.lots:
             raise InputError("a branch of this proof asks about nothing that a VIPR file can name")
         return self._supply(branch.point).gets(branch.bidder, self._problem.lots.index(branch.lot))
 
-    def _case(self, multipliers: Incentives, answers: Combination) -> Inequality:
+    def _case(self, multipliers: Incentives, answers: Combination) -> Constraint:
         used = answers + [(self._incentive(row), factor) for row, factor in multipliers]
         left = left_over(self._revenue, used)
         used += [pair for supply in self._supplies.values() for pair in supply.cover(left)]
         return self._derivation.combined(self._revenue, used)
 
-    def bound(self, proof: IncentiveProof) -> Inequality:
+    def bound(self, proof: IncentiveProof) -> Constraint:
         bound = self._derivation.by_cases(proof.tree, self._question, self._case)
         steps = self._unit * self._auction.joint.total
         return self._derivation.on_lattice(bound, steps) if self._whole else bound

@@ -4,12 +4,11 @@ import math
 from collections import defaultdict
 from fractions import Fraction
 
-from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, Supply, SupplyProof
+from auctiondsl.certificates.proofs import BranchedCut, RoundedCut, SupplyMultipliers, SupplyProof
 from auctiondsl.exporting.derivation import (
     Combination,
+    Constraint,
     Derivation,
-    Inequality,
-    Terms,
     left_over,
     summed,
 )
@@ -50,25 +49,25 @@ class SupplyDerivation:
                 if value := joint.types[i][point[i]]:
                     self._revenue[variable] = value * Fraction(buyers[line], joint.total)
 
-    def _wins(self, bidder: int, point: Point) -> Terms:
+    def _wins(self, bidder: int, point: Point) -> Combination:
         prices = self._prices.get(line_of(bidder, point), ())
         return {variable: 1 for place, variable in prices if place <= point[bidder]}
 
-    def _one_item(self, point: Point) -> Inequality:
+    def _one_item(self, point: Point) -> Constraint:
         return self._derivation.row(
             self._labels.name("one_item", self._auction.bids_at(point)),
             lambda: {x: 1 for i in range(len(point)) for x in self._wins(i, point)},
             1,
         )
 
-    def _one_price(self, line: Line, name: str) -> Inequality:
+    def _one_price(self, line: Line, name: str) -> Constraint:
         return self._derivation.row(name, lambda: {x: 1 for _, x in self._prices[line]}, 1)
 
     def _supply(self, table: BidTable) -> Combination:
         points = map(tuple, self._auction.joint.grid.index(table.keys).tolist())
         return list(zip(map(self._one_item, points), table.numbers.fractions(), strict=True))
 
-    def _bounded(self, target: Terms, used: Combination) -> Inequality:
+    def _bounded(self, target: Combination, used: Combination) -> Constraint:
         """What the rows leave of the target, each line earns at its best price at most."""
         best: dict[tuple[Line, str], Fraction | int] = {}
         for variable, left in left_over(target, used).items():
@@ -77,16 +76,16 @@ class SupplyDerivation:
         lines = [(self._one_price(*home), most) for home, most in best.items()]
         return self._derivation.combined(target, used + lines)
 
-    def _rounded(self, cut: RoundedCut) -> Inequality:
+    def _rounded(self, cut: RoundedCut) -> Constraint:
         used = self._supply(cut.rows)
         total = summed((row.terms, factor) for row, factor in used)
         floors = {variable: math.floor(a) for variable, a in total.items() if a >= 1}
         return self._derivation.combined(floors, used, rounded=True)
 
-    def _branched(self, cut: BranchedCut) -> Inequality:
+    def _branched(self, cut: BranchedCut) -> Constraint:
         target = summed((self._wins(i, point), a) for i, point, a in cut.terms)
 
-        def bound(multipliers: Supply, answers: Combination) -> Inequality:
+        def bound(multipliers: SupplyMultipliers, answers: Combination) -> Constraint:
             rows = [(self._one_item(point), z) for point, z in multipliers]
             return self._bounded(target, [*answers, *rows])
 
@@ -94,7 +93,7 @@ class SupplyDerivation:
         proved = derivation.by_cases(cut.tree, lambda b: self._wins(b.bidder, b.point), bound)
         return derivation.on_lattice(proved, 1)
 
-    def bound(self, proof: SupplyProof) -> Inequality:
+    def bound(self, proof: SupplyProof) -> Constraint:
         used = self._supply(proof.multipliers)
         for cut in proof.cuts:
             derived = self._rounded(cut) if isinstance(cut, RoundedCut) else self._branched(cut)

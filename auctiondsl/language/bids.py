@@ -6,7 +6,7 @@ import numpy as np
 
 from auctiondsl.errors import InputError
 from auctiondsl.language.evaluation.evaluator import Evaluator
-from auctiondsl.language.evaluation.scope import Budget, Scope
+from auctiondsl.language.evaluation.scope import Scope, WorkLimit
 from auctiondsl.language.seating import read_type
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source, located
@@ -25,7 +25,7 @@ def read_bids(text: str, auction: Auction) -> list[Profile]:
     """One profile from an expression, or one for each row of the table `@path`."""
     scope = Scope(
         FORMS,
-        Budget(auction.max_profiles),
+        WorkLimit(auction.max_profiles),
         bidders=auction.bidders,
         items=auction.items,
         valuation=auction.valuation,

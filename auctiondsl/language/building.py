@@ -10,7 +10,7 @@ from typing import Any
 from auctiondsl.errors import InputError, LimitError, printable
 from auctiondsl.language.containers import Contents, contents_of
 from auctiondsl.language.evaluation.evaluator import Evaluator
-from auctiondsl.language.evaluation.scope import Budget, Scope, numbered
+from auctiondsl.language.evaluation.scope import Scope, WorkLimit, numbered
 from auctiondsl.language.forms.markets import feasible_set
 from auctiondsl.language.seating import Seating, observations_in
 from auctiondsl.language.statements import unchecked_auction
@@ -55,7 +55,7 @@ def build(
     `bidders` and `items` are counts or names, and are otherwise inferred. `feasible` is a
     `FeasibleSet`, text such as "units(2)", or a welfare oracle.
     """
-    budget = Budget(max_profiles)
+    budget = WorkLimit(max_profiles)
     people, goods = _names(bidders, "bidders", MAX_BIDDERS), _names(items, "items", MAX_ITEMS)
     if isinstance(prior, PriorOracle):
         if any(given is not None for given in (values, weights, items, valuation, feasible)):

@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from auctiondsl.errors import AuctionError, Place, did_you_mean
 from auctiondsl.language.evaluation.evaluator import QUANTITIES, Evaluator
-from auctiondsl.language.evaluation.scope import Budget, Scope
+from auctiondsl.language.evaluation.scope import Scope, WorkLimit
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Call, Constant, Name, Node, children, free_names
 from auctiondsl.language.values.arithmetic import Number, simplest
@@ -56,7 +56,7 @@ class WrittenClaim:
         return bool(self.value(measure))
 
     def value(self, measure: Measure) -> Fraction:
-        scope = replace(self.scope, budget=Budget(self.scope.budget.max_profiles))
+        scope = replace(self.scope, budget=WorkLimit(self.scope.budget.max_profiles))
         try:
             with self.source.blaming(self.node):
                 return Fraction(_ClaimEvaluator(self.source, scope, measure).number(self.node))

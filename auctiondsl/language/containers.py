@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from auctiondsl.errors import InputError, did_you_mean
 from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation.python_values import from_python
-from auctiondsl.language.evaluation.scope import Budget, are_named
+from auctiondsl.language.evaluation.scope import WorkLimit, are_named
 from auctiondsl.language.values.distributions import (
     WEIGHT_COLUMNS,
     Blend,
@@ -41,7 +41,7 @@ def _nowhere(row: int, column: int | None) -> None:
 
 
 def contents_of(
-    prior: Any, values: Any, weights: Any, bidders: tuple[str, ...], budget: Budget
+    prior: Any, values: Any, weights: Any, bidders: tuple[str, ...], budget: WorkLimit
 ) -> Contents:
     weighted = isinstance(prior, Prior | Mapping)
     if weights is not None and (weighted or values is not None):
@@ -70,14 +70,14 @@ def contents_of(
     return _from_points(list(prior), weights, budget)
 
 
-def _column(entries: Any, budget: Budget) -> Column:
+def _column(entries: Any, budget: WorkLimit) -> Column:
     if isinstance(entries, np.ndarray) and entries.dtype.kind in "biuf":
         distinct, codes = np.unique(entries, return_inverse=True)
         return Column([from_python(value, budget) for value in distinct], codes)
     return encode(from_python(entry, budget) for entry in entries)
 
 
-def _weights(given: Any, count: int, budget: Budget) -> Rationals:
+def _weights(given: Any, count: int, budget: WorkLimit) -> Rationals:
     if not count:
         raise InputError("the prior is empty")
     if given is None:
@@ -98,13 +98,13 @@ def _listed(blocks: list[Block], observations: int | None) -> Contents:
     return Contents(Listed(blocks, None, observations), blocks[0].point(0))
 
 
-def _from_points(points: list[Any], weights: Any, budget: Budget) -> Contents:
+def _from_points(points: list[Any], weights: Any, budget: WorkLimit) -> Contents:
     amounts = _weights(weights, len(points), budget)
     blocks = blocks_of([from_python(point, budget) for point in points], amounts, _nowhere)
     return _listed(blocks, len(points) if weights is None else None)
 
 
-def _from_array(array: NDArray[Any], weights: Any, budget: Budget) -> Contents:
+def _from_array(array: NDArray[Any], weights: Any, budget: WorkLimit) -> Contents:
     if not 1 <= array.ndim <= 3:
         hint = "For a table of probabilities, give the types along its axes in values=."
         raise InputError("an array of profiles has the axes profile, bidder and item", hint)
@@ -121,7 +121,7 @@ def _from_array(array: NDArray[Any], weights: Any, budget: Budget) -> Contents:
     return _listed([block], count if weights is None else None)
 
 
-def _from_grid(table: NDArray[Any], values: Any, budget: Budget) -> Contents:
+def _from_grid(table: NDArray[Any], values: Any, budget: WorkLimit) -> Contents:
     """`values` has the types along each axis, or those that all the axes share."""
     given = from_python(values, budget)
     options = [given, (given,) * table.ndim] if isinstance(given, tuple) and table.ndim else []
@@ -134,7 +134,7 @@ def _from_grid(table: NDArray[Any], values: Any, budget: Budget) -> Contents:
     raise InputError(message, "Give a list of types for each axis, as long as that axis.")
 
 
-def _from_frame(frame: Any, weights: Any, bidders: tuple[str, ...], budget: Budget) -> Contents:
+def _from_frame(frame: Any, weights: Any, bidders: tuple[str, ...], budget: WorkLimit) -> Contents:
     labels = {str(label): label for label in frame.columns}
     if len(labels) < len(frame.columns):
         raise InputError("two columns of the frame have the same name")
@@ -167,7 +167,7 @@ def _from_frame(frame: Any, weights: Any, bidders: tuple[str, ...], budget: Budg
     return contents._replace(labels=tuple(names) if titled else ())
 
 
-def _from_prior(prior: Prior, budget: Budget, done: dict[int, Distribution]) -> Distribution:
+def _from_prior(prior: Prior, budget: WorkLimit, done: dict[int, Distribution]) -> Distribution:
     """The prior as a distribution, so that its types are checked and nothing is expanded."""
     if id(prior) in done:
         return done[id(prior)]

@@ -9,7 +9,7 @@ from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_y
 from auctiondsl.language.claims import WrittenClaim, read_claim
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.python_values import from_python
-from auctiondsl.language.evaluation.scope import Budget, Definition, Scope, numbered
+from auctiondsl.language.evaluation.scope import Definition, Scope, WorkLimit, numbered
 from auctiondsl.language.forms.markets import feasible_set
 from auctiondsl.language.seating import Seating, observations_in
 from auctiondsl.language.supports import read_supports
@@ -50,7 +50,7 @@ class Reader:
         self._source = source
         self._overrides = {Source(str(name), "").text: value for name, value in overrides.items()}
         self._statements = parse_file(source)
-        self._scope = Scope(FORMS, Budget(max_profiles), folder=folder)
+        self._scope = Scope(FORMS, WorkLimit(max_profiles), folder=folder)
         self._first: dict[str, Statement] = {}
         #: The value of each statement that cannot repeat.
         self._said: dict[str, Value] = {}

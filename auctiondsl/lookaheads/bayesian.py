@@ -11,7 +11,7 @@ from fractions import Fraction
 from auctiondsl.derandomization.menus import single_item_entry
 from auctiondsl.lp.floats import Backend
 from auctiondsl.lp.recovery.exact import solve_exactly
-from auctiondsl.lp.rows import Row, Rows
+from auctiondsl.lp.rows import NamedRow, ProgramByRows
 from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Watch
@@ -21,12 +21,12 @@ def solve_above(
     auction: Auction, lowest: tuple[int, ...], floor: Fraction, backend: Backend, watch: Watch
 ) -> TableMechanism:
     """A winner pays from `floor` up to her bid, so there is a chance for each of those prices."""
-    joint, rows = auction.joint, Rows()
+    joint, rows = auction.joint, ProgramByRows()
     support = dict(zip(map(tuple, joint.index.tolist()), joint.weights.tolist(), strict=True))
     prices: dict[Point, list[tuple[int, Fraction]]] = defaultdict(list)
     for i, types in enumerate(joint.types):
         auction.require_room(joint.size * len(types), "lies to rule out", 20)
-        utilities: dict[tuple[int, int], Row] = defaultdict(dict)
+        utilities: dict[tuple[int, int], NamedRow] = defaultdict(dict)
         for point, weight in support.items():
             if any(own < lowest[j] for j, own in enumerate(point) if j != i):
                 continue
@@ -40,7 +40,7 @@ def solve_above(
             if bid != truth:
                 honest = utilities.get((truth, truth), {})
                 rows.add(gain | {name: -value for name, value in honest.items()}, 0)
-    revenue: Row = {}
+    revenue: NamedRow = {}
     for point, offers in prices.items():
         rows.add({(point, *offer): 1 for offer in offers}, 1)
         revenue |= {(point, i, price): support.get(point, 0) * price for i, price in offers}

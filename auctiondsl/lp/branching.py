@@ -14,7 +14,7 @@ from typing import Protocol
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Ints, Rationals, holding
+from auctiondsl.exact.numbers import Ints, Rationals, wide_enough
 from auctiondsl.lp.floats import Floats
 from auctiondsl.lp.program import Optimum
 from auctiondsl.watch import Progress, Watch
@@ -89,7 +89,7 @@ class Search:
 
     def _bonus(self, answers: dict[int, bool], penalty: int) -> tuple[Ints, int]:
         """What each yes earns, and what a point that honours all the answers collects."""
-        bonus = holding(np.zeros(self.relaxation.questions, np.int64), penalty)
+        bonus = wide_enough(np.zeros(self.relaxation.questions, np.int64), penalty)
         bonus[list(answers)] = [penalty if yes else -penalty for yes in answers.values()]
         return bonus, penalty * sum(answers.values())
 
@@ -112,7 +112,7 @@ class Search:
                     self._penalty = max(self._penalty, int(bound) // 4)
                     return self._split(node, bound, guess[1], open_.tolist())
             optimum, answers = self.relaxation.settle(bonus)
-            tops, one = holding(answers.numerators, answers.denominator), answers.denominator
+            tops, one = wide_enough(answers.numerators, answers.denominator), answers.denominator
             if not self._closes(exact := optimum.value - collected):
                 if (tops[asked] != wanted.astype(tops.dtype) * one).any():
                     penalty *= 8

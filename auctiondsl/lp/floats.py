@@ -40,7 +40,7 @@ class FloatProgram:
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Approximation:
     primal: Floats
     dual: Floats
     #: Whatever lets the same backend restart here, on a program with more rows or columns.
@@ -53,13 +53,15 @@ class Backend(Protocol):
     @property
     def name(self) -> str: ...
 
-    def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
+    def solve(
+        self, problem: FloatProgram, watch: Watch, start: Approximation | None
+    ) -> Approximation | None:
         """A nearly optimal primal and dual, or None on failure. Raises `Stopped` if time is up."""
 
 
 def persevering(
-    backend: Backend, problem: FloatProgram, watch: Watch, start: Estimate | None = None
-) -> Estimate | None:
+    backend: Backend, problem: FloatProgram, watch: Watch, start: Approximation | None = None
+) -> Approximation | None:
     """Dropping tiny entries can leave a program unbounded. Then a boxed one is still a guide."""
     if found := backend.solve(problem, watch, start):
         return found
@@ -126,11 +128,11 @@ class Scaled:
         """Whether the unscaled numbers can be multiplied and added as floats."""
         return max(self.cost_bits, int(self.row_bits.max(initial=0))) < 300
 
-    def primal(self, estimate: Estimate) -> Floats:
+    def primal(self, estimate: Approximation) -> Floats:
         return shifted(estimate.primal, self.column_bits)
 
-    def dual(self, estimate: Estimate) -> Floats:
+    def dual(self, estimate: Approximation) -> Floats:
         return shifted(estimate.dual, self.dual_bits)
 
-    def value(self, estimate: Estimate) -> float:
+    def value(self, estimate: Approximation) -> float:
         return float(self.problem.cost @ estimate.primal) * 2.0 ** min(self.cost_bits, 900)

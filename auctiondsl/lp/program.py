@@ -11,12 +11,12 @@ from auctiondsl.exact.numbers import (
     Index,
     Ints,
     Rationals,
-    holding,
     plus,
     summable,
     sums_by,
     times,
     total,
+    wide_enough,
 )
 
 Mask = NDArray[np.bool_]
@@ -38,7 +38,7 @@ class Matrix:
         places = rows * (int(columns.max()) + 1) + columns
         order = np.argsort(places, kind="stable")
         starts = run_starts(places[order])
-        sums = holding(np.add.reduceat(summable(entries)[order], starts), 0)
+        sums = wide_enough(np.add.reduceat(summable(entries)[order], starts), 0)
         kept = order[starts[sums != 0]]
         return cls(rows[kept], columns[kept], sums[sums != 0])
 

@@ -10,10 +10,10 @@ from auctiondsl.exact.numbers import Rationals, integers
 from auctiondsl.lp.program import Matrix, Program
 
 #: A coefficient for each variable, by name.
-Row = dict[Any, Fraction | int]
+NamedRow = dict[Any, Fraction | int]
 
 
-class Rows:
+class ProgramByRows:
     def __init__(self) -> None:
         #: The position of each variable, in the order of first mention.
         self.columns: dict[Any, int] = {}
@@ -26,14 +26,14 @@ class Rows:
     def _place(self, name: Hashable) -> int:
         return self.columns.setdefault(name, len(self.columns))
 
-    def add(self, row: Row, limit: Fraction | int) -> None:
+    def add(self, row: NamedRow, limit: Fraction | int) -> None:
         """The sum is at most the limit. A row with fractions is scaled to whole numbers."""
         *entries, whole = Rationals.of([*row.values(), limit]).numerators.tolist()
         places = map(self._place, row)
         self._entries += [(len(self._limits), *e) for e in zip(places, entries, strict=True)]
         self._limits.append(whole)
 
-    def maximising(self, objective: Row) -> Program:
+    def maximising(self, objective: NamedRow) -> Program:
         """The objective too is scaled to whole numbers."""
         for name in objective:
             self._place(name)

@@ -13,17 +13,17 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.solution import Solution
 
 #: The names of the columns, and the rows.
-Rows = tuple[Sequence[str], Iterable[Sequence[object]]]
+FrameData = tuple[Sequence[str], Iterable[Sequence[object]]]
 
 
 @singledispatch
-def _rows(study: Any) -> Rows:
+def _rows(study: Any) -> FrameData:
     records = study.records()
     return list(records[0]), (list(record.values()) for record in records)
 
 
 @_rows.register
-def _auction(auction: Auction) -> Rows:
+def _auction(auction: Auction) -> FrameData:
     rows = ((*profile, chance) for profile, chance in auction.joint.rows())
     return (*auction.bidders, "probability"), rows
 
@@ -38,12 +38,12 @@ def _outcome_row(outcome: Outcome) -> tuple[object, ...]:
 
 
 @_rows.register
-def _lottery(lottery: Lottery) -> Rows:
+def _lottery(lottery: Lottery) -> FrameData:
     return _outcome_columns(lottery.auction), map(_outcome_row, lottery)
 
 
 @_rows.register
-def _mechanism(mechanism: Mechanism) -> Rows:
+def _mechanism(mechanism: Mechanism) -> FrameData:
     auction = mechanism.auction
     rows = (
         (*bids, chance, *_outcome_row(outcome))
@@ -55,17 +55,17 @@ def _mechanism(mechanism: Mechanism) -> Rows:
 
 
 @_rows.register
-def _solution(solution: Solution) -> Rows:
+def _solution(solution: Solution) -> FrameData:
     return _mechanism(solution.mechanism)
 
 
 @_rows.register
-def _verdict(verdict: Verdict) -> Rows:
+def _verdict(verdict: Verdict) -> FrameData:
     return _verdicts(Verdicts([verdict]))
 
 
 @_rows.register
-def _verdicts(verdicts: Verdicts) -> Rows:
+def _verdicts(verdicts: Verdicts) -> FrameData:
     names = list(dict.fromkeys(name for verdict in verdicts for name in verdict.values))
     rows = ((v.claim, v.line, v.status, *map(v.values.get, names)) for v in verdicts)
     return ("claim", "line", "status", *names), rows

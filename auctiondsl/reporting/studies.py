@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.presentation.text import amount, brief, decimal, heading, table
-from auctiondsl.studies.comparison import Comparison, Row
+from auctiondsl.studies.comparison import Comparison, Contender
 from auctiondsl.studies.evaluation import Evaluation
 
 
@@ -30,7 +30,7 @@ def _exactly(value: Fraction) -> str:
     return "" if text.startswith("≈") else text
 
 
-def comparison_cells(row: Row) -> list[str]:
+def comparison_cells(row: Contender) -> list[str]:
     if row.revenue is None:
         return [row.name, "-", "", "", "", "", row.note]
     note, least = row.note, "at least " * (row.status == "bounded")

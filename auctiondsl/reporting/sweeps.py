@@ -8,7 +8,7 @@ from fractions import Fraction
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.presentation.text import brief, decimal, plural, table
 from auctiondsl.problem.types import Type, type_text
-from auctiondsl.studies.points import Point
+from auctiondsl.studies.points import SweepPoint
 from auctiondsl.studies.sweeps import Sweep
 
 #: Significant digits that pin down a float.
@@ -28,7 +28,7 @@ def summary(sweep: Sweep) -> str:
     return f"{plural(len(sweep.points), 'point')}{resumed}: {parts}"
 
 
-def _shown(point: Point, measure: str) -> str:
+def _shown(point: SweepPoint, measure: str) -> str:
     if bounds := point.bounds.get(measure):
         return " to ".join(map(decimal, bounds))
     if (value := point.values.get(measure)) is None:

@@ -34,7 +34,7 @@ _PROFILES_A_SECOND, _VARIABLES_A_SECOND = 20_000, 10_000
 
 
 @dataclass(frozen=True)
-class Row:
+class Contender:
     name: str
     #: `exact` for a given auction, `optimal` or `bounded` for an optimum, or `skipped`.
     status: str
@@ -57,12 +57,12 @@ class Row:
 @dataclass(frozen=True)
 class Comparison(Displayed):
     auction: Auction = field(repr=False)
-    rows: tuple[Row, ...]
+    rows: tuple[Contender, ...]
     #: Whether Ctrl-C ended the work. A caller in a loop should then stop too.
     interrupted: bool = field(default=False, repr=False)
 
     @property
-    def optimum(self) -> Row:
+    def optimum(self) -> Contender:
         """The row of the auction's own concept, which the shares are of."""
         return next(row for row in self.rows if row.name == _OPTIMA[_concept(self.auction)])
 
@@ -90,8 +90,8 @@ class _Timed(Mechanism):
         return self.mechanism.outcomes(bids)
 
 
-def _exact(name: str, done: Performance, note: str = "") -> Row:
-    return Row(name, "exact", done.revenue, welfare=done.welfare, sale=done.sale, note=note)
+def _exact(name: str, done: Performance, note: str = "") -> Contender:
+    return Contender(name, "exact", done.revenue, welfare=done.welfare, sale=done.sale, note=note)
 
 
 def _prices(prices: list[Fraction]) -> str:
@@ -113,7 +113,7 @@ class _Bench:
         self._name, self._seconds, self._watch = "", 0.0, Watch()
         self.interrupted = False
 
-    def row(self, name: str, work: Callable[[], Row], seconds: float = _SECONDS) -> Row:
+    def row(self, name: str, work: Callable[[], Contender], seconds: float = _SECONDS) -> Contender:
         self._name, self._seconds = name, seconds if self._limit is None else self._limit
         self._watch = Watch(self._seconds)
         try:
@@ -125,10 +125,10 @@ class _Bench:
         except (Stopped, StoppedError):
             pass
         except LimitError as error:
-            return Row(name, "skipped", note=f"too costly: {error.message}")
+            return Contender(name, "skipped", note=f"too costly: {error.message}")
         except InputError as error:
-            return Row(name, "skipped", note=error.message)
-        return Row(name, "skipped", note=self._why_stopped())
+            return Contender(name, "skipped", note=error.message)
+        return Contender(name, "skipped", note=self._why_stopped())
 
     def _why_stopped(self) -> str:
         return "stopped by Ctrl-C" if self.interrupted else f"stopped after {self._seconds:g} s"
@@ -155,7 +155,7 @@ class _Bench:
         self.interrupted |= found.interrupted
         return found
 
-    def simple_auctions(self) -> Iterator[tuple[str, Callable[[], Row]]]:
+    def simple_auctions(self) -> Iterator[tuple[str, Callable[[], Contender]]]:
         auction = self._auction
         if auction.valuation == "single-item":
             yield "second price", lambda: self._given(SecondPrice(auction))
@@ -170,24 +170,24 @@ class _Bench:
             yield "grand bundle", lambda: self._bundles([frozenset(range(len(auction.items)))])
         yield "VCG", lambda: self._given(Vcg(auction))
 
-    def _given(self, mechanism: Mechanism, note: str = "") -> Row:
+    def _given(self, mechanism: Mechanism, note: str = "") -> Contender:
         return _exact(self._name, self._run(mechanism), note)
 
-    def _with_reserve(self) -> Row:
+    def _with_reserve(self) -> Contender:
         mechanism = SecondPrice.best(self._auction)
         return self._given(mechanism, f"reserve {number_text(mechanism.reserve)}")
 
-    def _posted_price(self) -> Row:
+    def _posted_price(self) -> Contender:
         mechanism = PostedPrice.best(self._auction)
         return self._given(mechanism, _prices([mechanism.price]))
 
-    def _separately(self) -> Row:
+    def _separately(self) -> Contender:
         if self._auction.valuation == "additive":
             return self._bundles([frozenset([item]) for item in range(len(self._auction.items))])
         mechanism = ItemPrices.searched(self._auction, self._watch.check)
         return self._given(mechanism, _prices(list(mechanism.prices)))
 
-    def _bundles(self, bundles: list[frozenset[int]]) -> Row:
+    def _bundles(self, bundles: list[frozenset[int]]) -> Contender:
         auctions = [auction_of(self._auction, bundle) for bundle in bundles]
         mechanisms: list[Mechanism] = []
         note = ""
@@ -203,7 +203,7 @@ class _Bench:
         parts = tuple(zip(bundles, mechanisms, strict=True))
         return self._given(Bundles(self._auction, parts), note)
 
-    def _lookahead(self, k: int) -> Row:
+    def _lookahead(self, k: int) -> Contender:
         mechanism = lookahead(
             self._auction, k, solver=self._solver, time_limit=self._seconds, progress=self._progress
         )
@@ -212,9 +212,9 @@ class _Bench:
         try:
             return self._given(mechanism)
         except (Stopped, StoppedError, LimitError):
-            return Row(self._name, "exact", revenue, note="no time left for the welfare")
+            return Contender(self._name, "exact", revenue, note="no time left for the welfare")
 
-    def optimum(self, concept: str, found: Solution | None) -> Row:
+    def optimum(self, concept: str, found: Solution | None) -> Contender:
         if found is None:
             auction = self._auction.under(concept)
             if not auction.by_prices:
@@ -227,7 +227,7 @@ class _Bench:
             stopped = found.interrupted or not self._watch.remaining
             note = self._why_stopped() if stopped else "the bound is not met"
         bounds = found.revenue, found.upper_bound
-        return Row(self._name, found.status, *bounds, None, done.welfare, done.sale, note)
+        return Contender(self._name, found.status, *bounds, None, done.welfare, done.sale, note)
 
 
 def compare(

@@ -15,7 +15,7 @@ from auctiondsl.errors import AuctionError, InputError, LimitError, did_you_mean
 from auctiondsl.exact.numbers import count_text
 from auctiondsl.files import PathLike
 from auctiondsl.language.evaluation.python_values import from_python, to_python
-from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Comprehension, Constant, Listing, Node, Range, children
@@ -35,8 +35,8 @@ def _values(name: str, setting: object) -> tuple[Type, ...] | None:
         values = language.evaluate(setting, name=source.name)
     else:
         try:
-            values = from_python(setting, Budget())
-            values = to_python(values, Budget()) if isinstance(values, tuple) else values
+            values = from_python(setting, WorkLimit())
+            values = to_python(values, WorkLimit()) if isinstance(values, tuple) else values
         except AuctionError as error:
             raise type(error)(f"cannot set {name}: {error.message}", error.hint) from None
     if values == ():

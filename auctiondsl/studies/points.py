@@ -28,7 +28,7 @@ class Reading:
 
 
 @dataclass(frozen=True)
-class Point:
+class SweepPoint:
     #: The value of each swept param.
     params: Mapping[str, Type]
     #: `exact`; `bounded` if time ran out; `failed`; or `unfinished` after Ctrl-C.

@@ -18,7 +18,7 @@ from auctiondsl.problem.types import Type
 from auctiondsl.studies.executors import executor
 from auctiondsl.studies.journal import Journal
 from auctiondsl.studies.plan import Plan, label
-from auctiondsl.studies.points import Point, Reading, measure_point, read_measure
+from auctiondsl.studies.points import Reading, SweepPoint, measure_point, read_measure
 from auctiondsl.watch import require_seconds
 
 Readings = tuple[Reading, ...]
@@ -32,7 +32,7 @@ class Sweep(Displayed):
     #: The names of the swept params. In `points`, the last one varies fastest.
     params: tuple[str, ...]
     measures: tuple[str, ...]
-    points: tuple[Point, ...] = field(repr=False)
+    points: tuple[SweepPoint, ...] = field(repr=False)
     #: How many points came from the journal.
     resumed: int = field(default=0, compare=False, repr=False)
     #: Whether Ctrl-C ended the work. A caller in a loop should then stop too.
@@ -50,7 +50,7 @@ class Sweep(Displayed):
         return records
 
     def __str__(self) -> str:
-        def line(point: Point) -> str:
+        def line(point: SweepPoint) -> str:
             values = [f"{name} = {number_text(value)}" for name, value in point.values.items()]
             remarks = [point.status] * (point.status != "exact")
             remarks += [point.error.message] if point.error else []
@@ -59,7 +59,9 @@ class Sweep(Displayed):
         return "\n".join(map(line, self.points))
 
 
-def _point(params: Mapping[str, Type], measures: Sequence[str], readings: Readings | None) -> Point:
+def _point(
+    params: Mapping[str, Type], measures: Sequence[str], readings: Readings | None
+) -> SweepPoint:
     named = dict(zip(measures, readings or (), strict=False))
     values = {name: r.value for name, r in named.items() if r.value is not None}
     bounds = {name: r.bounds for name, r in named.items() if r.bounds}
@@ -68,7 +70,7 @@ def _point(params: Mapping[str, Type], measures: Sequence[str], readings: Readin
         status = "unfinished"
     else:
         status = "failed" if error else "exact" if len(values) == len(measures) else "bounded"
-    return Point(
+    return SweepPoint(
         MappingProxyType(params), status, MappingProxyType(values), MappingProxyType(bounds), error
     )
 

@@ -15,7 +15,7 @@ from reference import MARKETS, gapped_auction, random_auction
 import auctiondsl as ad
 from auctiondsl.lp.backends import through_pyomo
 from auctiondsl.lp.backends.choosing import backend
-from auctiondsl.lp.floats import Estimate
+from auctiondsl.lp.floats import Approximation
 from auctiondsl.lp.program import Matrix, Program
 from auctiondsl.lp.recovery import exact
 from auctiondsl.lp.recovery.elimination import ONE, solve_equations
@@ -137,7 +137,9 @@ class Unreliable:
         self.rng, self.answers = np.random.default_rng(0), answers
 
     def solve(self, problem, watch, start):
-        noise = Estimate(self.rng.random(len(problem.cost)), self.rng.random(len(problem.limits)))
+        noise = Approximation(
+            self.rng.random(len(problem.cost)), self.rng.random(len(problem.limits))
+        )
         return noise if self.answers else None
 
 
@@ -150,7 +152,7 @@ def test_a_backend_that_fails_or_talks_nonsense_changes_nothing(answers):
 def test_a_backend_without_duals_gets_the_dual_program(monkeypatch):
     run = through_pyomo.PyomoBackend._run
     monkeypatch.setattr(
-        through_pyomo.PyomoBackend, "_run", lambda *a: Estimate(run(*a).primal, np.zeros(0))
+        through_pyomo.PyomoBackend, "_run", lambda *a: Approximation(run(*a).primal, np.zeros(0))
     )
     monkeypatch.delattr(exact, "pivot_to_optimum")
     auction = gapped_auction(0, "truthful-in-expectation")

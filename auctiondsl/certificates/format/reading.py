@@ -30,7 +30,7 @@ from auctiondsl.certificates.proofs import (
     Incentives,
     Leaf,
     RoundedCut,
-    Supply,
+    SupplyMultipliers,
     SupplyProof,
     Tree,
 )
@@ -197,7 +197,7 @@ class Reader:
                 )
         return tuple(nodes)
 
-    def _supply(self, rows: object) -> Supply:
+    def _supply(self, rows: object) -> SupplyMultipliers:
         vectors, values = columns(rows, 2)
         return tuple(zip(map(self._point, vectors), map(number, values), strict=True))
 

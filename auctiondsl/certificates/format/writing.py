@@ -13,7 +13,7 @@ from auctiondsl.certificates.proofs import (
     Certificate,
     Incentives,
     RoundedCut,
-    Supply,
+    SupplyMultipliers,
     SupplyProof,
     Tree,
 )
@@ -30,7 +30,7 @@ VERSION = 1
 M = TypeVar("M")
 
 
-class Rows(list[str]):
+class JsonRows(list[str]):
     """A JSON list whose items are already text."""
 
 
@@ -52,9 +52,9 @@ def _line(value: object) -> str:
 
 
 def pretty(value: object, indent: str = "") -> Iterator[str]:
-    """JSON text with a line for each key, and for each item of `Rows` or of a list of objects."""
+    """JSON text with a line for each key, and for each item of `JsonRows` or of a list of objects."""
     inner = indent + "  "
-    if isinstance(value, Rows) and value:
+    if isinstance(value, JsonRows) and value:
         yield f"[\n{inner}" + f",\n{inner}".join(value) + f"\n{indent}]"
     elif isinstance(value, dict):
         for k, (key, part) in enumerate(value.items()):
@@ -77,14 +77,14 @@ class Writer:
         self.auction = auction
         self._types = [np.array([_line(t) for t in axis], dtype=object) for axis in auction.axes]
 
-    def _rows(self, index: Index, numbers: Rationals, lead: str = "") -> Rows:
+    def _rows(self, index: Index, numbers: Rationals, lead: str = "") -> JsonRows:
         numerators = numbers.numerators.tolist()
         texts = {n: number_text(Fraction(n, numbers.denominator)) for n in set(numerators)}
         columns = [types[index[:, i]].tolist() for i, types in enumerate(self._types)]
         rows = zip(map(", ".join, zip(*columns, strict=True)), numerators, strict=True)
-        return Rows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
+        return JsonRows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
 
-    def _table(self, table: BidTable, lead: str = "") -> Rows:
+    def _table(self, table: BidTable, lead: str = "") -> JsonRows:
         order = np.argsort(table.keys, kind="stable")
         index = self.auction.joint.grid.index(table.keys[order])
         return self._rows(index, table.numbers.take(order), lead)
@@ -109,23 +109,23 @@ class Writer:
         if isinstance(mechanism, PriceMechanism):
             tables = zip(self.auction.bidders, mechanism.offers, strict=True)
             rows = (row for name, table in tables for row in self._table(table, f"{_line(name)}, "))
-            return {"kind": "prices", "offers": Rows(rows)}
+            return {"kind": "prices", "offers": JsonRows(rows)}
         entries = (
             f"[{self._bids(point)}, {_line(entry.lottery)}, {_line(entry.payments)}]"
             for point, entry in sorted(mechanism.entries.items())
         )
-        return {"kind": "table", "entries": Rows(entries)}
+        return {"kind": "table", "entries": JsonRows(entries)}
 
     def _tree(self, tree: Tree[M], rows: Callable[[M], Iterable[str]]) -> list[dict[str, object]]:
         names, bids_at = self.auction.bidders, self.auction.bids_at
         return [
             {"branch": (names[node.bidder], bids_at(node.point), node.lot)}
             if isinstance(node, Branch)
-            else {"penalty": node.penalty, "multipliers": Rows(rows(node.multipliers))}
+            else {"penalty": node.penalty, "multipliers": JsonRows(rows(node.multipliers))}
             for node in tree
         ]
 
-    def _supply(self, multipliers: Supply) -> Iterator[str]:
+    def _supply(self, multipliers: SupplyMultipliers) -> Iterator[str]:
         return (f'[{self._bids(point)}, "{number_text(z)}"]' for point, z in multipliers)
 
     def _incentives(self, multipliers: Incentives) -> Iterator[str]:
@@ -147,7 +147,7 @@ class Writer:
         )
         return {
             "multiplier": cut.multiplier,
-            "terms": Rows(terms),
+            "terms": JsonRows(terms),
             "at_most": Fraction(cut.at_most),
             "tree": self._tree(cut.tree, self._supply),
         }
@@ -173,6 +173,6 @@ def certificate_text(certificate: Certificate) -> Iterator[str]:
         "proof": writer.proof(certificate),
     }
     if certificate.witnesses:
-        document["witnesses"] = Rows(map(_line, certificate.witnesses))
+        document["witnesses"] = JsonRows(map(_line, certificate.witnesses))
     yield from pretty(document)
     yield "\n"

@@ -8,7 +8,7 @@ import numpy as np
 
 from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.numbers import exact
-from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.language.values.arithmetic import checked
 from auctiondsl.language.values.value import Value, described, is_number
 from auctiondsl.limits import MAX_NESTING
@@ -16,7 +16,7 @@ from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.types import Oxs, Xor
 
 
-def from_python(value: object, budget: Budget, depth: int = 0) -> Value:
+def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:
     """A number (a float as it prints), a type, a feasible set, a path, or sequences of them."""
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
@@ -38,7 +38,7 @@ def from_python(value: object, budget: Budget, depth: int = 0) -> Value:
     return tuple(parts)
 
 
-def to_python(value: Value, budget: Budget) -> Value:
+def to_python(value: Value, budget: WorkLimit) -> Value:
     """Numbers as `Fraction`s, in nested tuples."""
     if is_number(value):
         return Fraction(value)

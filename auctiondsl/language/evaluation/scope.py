@@ -13,7 +13,7 @@ from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
 RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-profiles."
 
 
-class Budget:
+class WorkLimit:
     """Bounds the work of reading a file. A step is a round of a loop or a sequence's entry."""
 
     def __init__(self, max_profiles: int = MAX_PROFILES) -> None:
@@ -49,7 +49,7 @@ class Definition(NamedTuple):
 class Scope:
     #: What evaluates each call, by name, and each kind of `{ }`, as `weights {`.
     forms: Mapping[str, Callable[[Any, Any], Value]]
-    budget: Budget = field(default_factory=Budget)
+    budget: WorkLimit = field(default_factory=WorkLimit)
     definitions: dict[str, Definition] = field(default_factory=dict)
     values: dict[str, Value] = field(default_factory=dict)
     bidders: tuple[str, ...] = ()

@@ -10,7 +10,7 @@ from auctiondsl.data.cells import TableColumn, column_key
 from auctiondsl.errors import InputError, did_you_mean, printable
 from auctiondsl.exact.grid import ranges, run_starts
 from auctiondsl.exact.numbers import Index
-from auctiondsl.language.evaluation.scope import Budget
+from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.language.values.distributions import Column, encode, zipped
 from auctiondsl.language.values.value import counted, listing, shown
 
@@ -89,7 +89,12 @@ def _highest_of_each(auctions: Index, bidders: Index, ranks: Index) -> Index:
 
 
 def gather(
-    values: Column, auctions: Index, bidders: Index | None, seated: bool, count: int, budget: Budget
+    values: Column,
+    auctions: Index,
+    bidders: Index | None,
+    seated: bool,
+    count: int,
+    budget: WorkLimit,
 ) -> Log:
     """Each auction's `count` highest values or, if `bidders` are `seated`, each one's own."""
     ordered, ranks = _ranked(values)

@@ -10,7 +10,7 @@ from auctiondsl.language.values.distributions import WEIGHT_COLUMNS, Column, zip
 from auctiondsl.language.values.value import counted, listing
 
 #: For each bidder, the column of her type, or one for each item.
-Seats = list[list[TableColumn]]
+BidderColumns = list[list[TableColumn]]
 
 
 def _by_item(scope: Scope) -> bool:
@@ -50,7 +50,7 @@ def match_columns(
     scope: Scope,
     weights: Collection[TableColumn] = (),
     filters: Collection[TableColumn] = (),
-) -> Seats:
+) -> BidderColumns:
     """Each bidder's columns. `weights` are nobody's, and `filters` only if they are needed."""
     free = [column for column in table.columns if column not in weights]
     seats = _by_name(table, scope) or _in_order(table, scope, free, filters)
@@ -62,7 +62,7 @@ def match_columns(
     return seats
 
 
-def _by_name(table: Table, scope: Scope) -> Seats | None:
+def _by_name(table: Table, scope: Scope) -> BidderColumns | None:
     for naming in _namings(scope) if table.has_header else ():
         seats = [list(filter(None, map(table.find, names))) for names in naming]
         chosen = {column for columns in seats for column in columns}
@@ -73,7 +73,7 @@ def _by_name(table: Table, scope: Scope) -> Seats | None:
 
 def _in_order(
     table: Table, scope: Scope, free: list[TableColumn], filters: Collection[TableColumn]
-) -> Seats:
+) -> BidderColumns:
     count = len(scope.bidders)
     sizes = {count, count * len(scope.items) if _by_item(scope) else count}
     if table.has_header and free and not free[0].is_named and any(c.is_named for c in free):

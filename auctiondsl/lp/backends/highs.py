@@ -6,7 +6,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from auctiondsl.lp.floats import Estimate, FloatProgram
+from auctiondsl.lp.floats import Approximation, FloatProgram
 from auctiondsl.watch import Watch
 
 #: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
@@ -24,7 +24,9 @@ _OPTIONS: dict[str, Any] = {
 class Highs:
     name = "highs"
 
-    def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
+    def solve(
+        self, problem: FloatProgram, watch: Watch, start: Approximation | None
+    ) -> Approximation | None:
         watch.check()
         highs = highspy._core._Highs()
         for option, value in (_OPTIONS | {"time_limit": watch.remaining}).items():
@@ -56,10 +58,10 @@ class Highs:
             return self.solve(problem, watch, None) if start else None
         solution = highs.getSolution()
         primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
-        return Estimate(primal, dual, highs.getBasis(), precision=1e-11)
+        return Approximation(primal, dual, highs.getBasis(), precision=1e-11)
 
 
-def _extended(start: Estimate, rows: int, columns: int) -> highspy.HighsBasis:
+def _extended(start: Approximation, rows: int, columns: int) -> highspy.HighsBasis:
     """The last basis, with new rows slack and new columns at 0."""
     basis: highspy.HighsBasis = start.basis
     if (len(start.dual), len(start.primal)) == (rows, columns):

@@ -11,7 +11,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from auctiondsl.errors import SolverError
-from auctiondsl.lp.floats import Estimate, FloatProgram
+from auctiondsl.lp.floats import Approximation, FloatProgram
 from auctiondsl.models.linear_program import model
 from auctiondsl.watch import Watch
 
@@ -51,14 +51,16 @@ class PyomoBackend:
             except Exception:  # Each plugin has its own way to say that it is not installed.
                 return False
 
-    def solve(self, problem: FloatProgram, watch: Watch, start: Estimate | None) -> Estimate | None:
+    def solve(
+        self, problem: FloatProgram, watch: Watch, start: Approximation | None
+    ) -> Approximation | None:
         found = self._run(problem, watch)
         if found is None or len(found.dual) == len(problem.limits):
             return found
         dual = self._run(_dual_program(problem), watch)
-        return dual and Estimate(found.primal, dual.primal[: len(problem.limits)])
+        return dual and Approximation(found.primal, dual.primal[: len(problem.limits)])
 
-    def _run(self, problem: FloatProgram, watch: Watch) -> Estimate | None:
+    def _run(self, problem: FloatProgram, watch: Watch) -> Approximation | None:
         """The solver's answer. Its dual is empty if the solver gives none."""
         watch.check()
         instance, solver = _instance(problem), self._solver()
@@ -84,7 +86,7 @@ class PyomoBackend:
         dual = np.zeros(len(problem.limits) if instance.dual else 0)
         for row in instance.rows if instance.dual else ():
             dual[row] = instance.dual.get(instance.row[row], 0.0)
-        return Estimate(np.clip(primal, problem.lower, problem.upper), _signed(problem, dual))
+        return Approximation(np.clip(primal, problem.lower, problem.upper), _signed(problem, dual))
 
 
 def _signed(problem: FloatProgram, dual: Any) -> Any:

@@ -7,7 +7,7 @@ import numpy as np
 
 from auctiondsl.errors import SolverError
 from auctiondsl.exact.numbers import Rationals
-from auctiondsl.lp.floats import Backend, Estimate, Scaled, persevering
+from auctiondsl.lp.floats import Approximation, Backend, Scaled, persevering
 from auctiondsl.lp.program import Optimum, Program
 from auctiondsl.lp.recovery.pivoting import pivot_to_optimum
 from auctiondsl.lp.recovery.refinement import Refinement
@@ -23,12 +23,14 @@ _REFINEMENTS = 40
 
 
 def estimate(
-    scaled: Scaled, backend: Backend, watch: Watch, start: Estimate | None = None
-) -> Estimate | None:
+    scaled: Scaled, backend: Backend, watch: Watch, start: Approximation | None = None
+) -> Approximation | None:
     problem = scaled.problem
     if not len(problem.entries) or not problem.cost.any():
         # Solvers disagree on programs with no rows or no objective. The exact steps check this.
-        return Estimate(np.minimum(problem.upper, problem.cost > 0), np.zeros(len(problem.limits)))
+        return Approximation(
+            np.minimum(problem.upper, problem.cost > 0), np.zeros(len(problem.limits))
+        )
     return persevering(backend, problem, watch, start)
 
 
@@ -53,7 +55,7 @@ class _Best:
 
 
 def _attempts(
-    scaled: Scaled, guess: Estimate | None, backend: Backend, watch: Watch
+    scaled: Scaled, guess: Approximation | None, backend: Backend, watch: Watch
 ) -> Iterator[tuple[Rationals | None, Rationals | None]]:
     program, pattern = scaled.program, None
     if guess:
@@ -75,7 +77,9 @@ def _attempts(
     yield pivot_to_optimum(program, pattern, watch)
 
 
-def made_exact(scaled: Scaled, guess: Estimate | None, backend: Backend, watch: Watch) -> Optimum:
+def made_exact(
+    scaled: Scaled, guess: Approximation | None, backend: Backend, watch: Watch
+) -> Optimum:
     best = _Best(scaled.program)
     for x, y in _attempts(scaled, guess, backend, watch):
         if optimum := best.offer(x, y):

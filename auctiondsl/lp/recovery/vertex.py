@@ -8,7 +8,7 @@ import numpy as np
 from flint import fmpq
 
 from auctiondsl.exact.numbers import Index, Ints, Rationals
-from auctiondsl.lp.floats import Estimate, FloatProgram, Floats
+from auctiondsl.lp.floats import Approximation, FloatProgram, Floats
 from auctiondsl.lp.program import Mask, Program
 from auctiondsl.lp.recovery.elimination import ONE, Equation, as_rationals, solve_equations
 from auctiondsl.watch import Watch
@@ -26,7 +26,7 @@ class Pattern:
     indifferent: Mask
 
     @classmethod
-    def of(cls, problem: FloatProgram, estimate: Estimate, precision: float) -> "Pattern":
+    def of(cls, problem: FloatProgram, estimate: Approximation, precision: float) -> "Pattern":
         """If the program is one of equations, its slacks are already among its variables."""
         x, y = estimate.primal, estimate.dual
         at_lower, at_upper = x - problem.lower <= _NOISE, problem.upper - x <= _NOISE

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Rationals, holding, magnitude, times, total
+from auctiondsl.exact.numbers import Rationals, magnitude, times, total, wide_enough
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint
@@ -107,7 +107,9 @@ class _Shop:
         # A price worth trying is some type's value for a lot, shared out among its items.
         shares = {v / len(lot) for k, lot in enumerate(lots) if lot for v in worth[k :: len(lots)]}
         scaled = Rationals.of([*worth, *sorted(shares)])
-        numbers = holding(scaled.numerators, (magnitude(scaled.numerators) + 1) * (len(items) + 1))
+        numbers = wide_enough(
+            scaled.numerators, (magnitude(scaled.numerators) + 1) * (len(items) + 1)
+        )
         self.denominator = scaled.denominator
         self.candidates: list[int] = numbers[len(worth) :].tolist()
         ends = np.cumsum(self._joint.grid.shape)[:-1]

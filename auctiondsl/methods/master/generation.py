@@ -3,7 +3,7 @@
 import numpy as np
 
 from auctiondsl.exact.numbers import Ints, Rationals, times
-from auctiondsl.lp.floats import Backend, Estimate, Floats, Scaled
+from auctiondsl.lp.floats import Approximation, Backend, Floats, Scaled
 from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import estimate, made_exact
 from auctiondsl.methods.master.program import Master
@@ -20,9 +20,9 @@ class Generation:
         self.questions = len(master.seats) * len(master.seats.lots)
         self.rounds = 0
         #: The last program without penalties that the backend finished, and its answer.
-        self.finished: tuple[Scaled, Estimate] | None = None
+        self.finished: tuple[Scaled, Approximation] | None = None
         self._scaled: Scaled
-        self._last: Estimate | None = None
+        self._last: Approximation | None = None
 
     def guess(self, bonus: Ints | None = None) -> tuple[float, Floats] | None:
         master = self.master

@@ -25,7 +25,7 @@ Numbers = NDArray[Any]
 
 
 @dataclass(frozen=True, eq=False)
-class Terms:
+class Slacks:
     """Each row's slack, as a sum of coefficient × (a type's utility from what a seat gets)."""
 
     row: Index
@@ -34,7 +34,7 @@ class Terms:
     coefficient: Ints
 
     @classmethod
-    def joined(cls, parts: list["Terms"]) -> "Terms":
+    def joined(cls, parts: list["Slacks"]) -> "Slacks":
         return cls(
             *(np.concatenate(x) for x in zip(*(vars(p).values() for p in parts), strict=True))
         )
@@ -50,7 +50,7 @@ class Family(Protocol):
     def all_lies(self) -> Pairs:
         """Rows that imply all of truthfulness."""
 
-    def terms(self, pairs: Pairs) -> Terms: ...
+    def terms(self, pairs: Pairs) -> Slacks: ...
 
     def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:
         """Each type's best lie, and what it gains, given each seat's lots and payment."""
@@ -121,9 +121,9 @@ class Pointwise:
     def all_lies(self) -> Pairs:
         return self.near_lies() if self.ordered else _all_pairs(self._long)
 
-    def terms(self, pairs: Pairs) -> Terms:
+    def terms(self, pairs: Pairs) -> Slacks:
         row, side = np.nonzero(pairs >= 0)
-        return Terms(row, pairs[row, side], self.seats.type[pairs[row, 0]], 1 - 2 * side)
+        return Slacks(row, pairs[row, side], self.seats.type[pairs[row, 0]], 1 - 2 * side)
 
     def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:
         pairs = np.repeat(np.arange(len(self.seats))[:, None], 2, axis=1)
@@ -163,15 +163,15 @@ class Average:
     def all_lies(self) -> Pairs:
         return _all_pairs(self._spans)
 
-    def terms(self, pairs: Pairs) -> Terms:
+    def terms(self, pairs: Pairs) -> Slacks:
         truths, lies = pairs.T
         at, row = ranges((np.cumsum(self._counts) - self._counts)[truths], self._counts[truths])
         seat, told = self._likely[at], lies[row] >= 0
-        honest = Terms(row, seat, truths[row], self.seats.mass[seat])
+        honest = Slacks(row, seat, truths[row], self.seats.mass[seat])
         # Where lies are rows, every line has a seat for every type, in order.
         moved = (seat + (lies - truths)[row])[told]
-        return Terms.joined(
-            [honest, Terms(row[told], moved, honest.type[told], -honest.coefficient[told])]
+        return Slacks.joined(
+            [honest, Slacks(row[told], moved, honest.type[told], -honest.coefficient[told])]
         )
 
     def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:

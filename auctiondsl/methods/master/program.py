@@ -16,7 +16,7 @@ from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Rationals, plus, sums_by, times
 from auctiondsl.lp.program import Matrix, Program
 from auctiondsl.mechanisms.tables import Entry, TableMechanism
-from auctiondsl.methods.master.incentives import Average, Family, Numbers, Pairs, Pointwise, Terms
+from auctiondsl.methods.master.incentives import Average, Family, Numbers, Pairs, Pointwise, Slacks
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.supply import Columns, Supply
 
@@ -28,9 +28,9 @@ class Master:
         self._lies: Family = Average(seats) if auction.bayesian else self._pointwise
         staying: Family = self._pointwise if auction.ex_post else Average(seats)
         self._blocks: list[tuple[Family, Pairs]] = []
-        self._terms: list[Terms] = []
+        self._terms: list[Slacks] = []
         self._known: set[tuple[int, int]] = set()
-        self._built: tuple[Columns, Terms, Program] | None = None
+        self._built: tuple[Columns, Slacks, Program] | None = None
         self._add(staying, staying.staying())
         self.add_lies(self._lies.near_lies())
 
@@ -60,10 +60,10 @@ class Master:
         lower = self._pointwise.steps()
         self._add(self._pointwise, np.c_[lower + 1, lower], sign=-1)
 
-    def _build(self) -> tuple[Columns, Terms, Program]:
+    def _build(self) -> tuple[Columns, Slacks, Program]:
         if self._built:
             return self._built
-        seats, given, terms = self.seats, self.supply.columns(), Terms.joined(self._terms)
+        seats, given, terms = self.seats, self.supply.columns(), Slacks.joined(self._terms)
         count, supplied = len(seats), len(given.limits)
         # Join each term with all that its seat can be given.
         by_seat, lengths = (

@@ -13,10 +13,10 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, Supply, SupplyProof
-from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, plus, total
+from auctiondsl.certificates.proofs import Branch, BranchedCut, Leaf, SupplyMultipliers, SupplyProof
+from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, total, wide_enough
 from auctiondsl.lp.branching import Node, Search
-from auctiondsl.lp.floats import Backend, Estimate, Floats, Scaled
+from auctiondsl.lp.floats import Approximation, Backend, Floats, Scaled
 from auctiondsl.lp.program import Mask, Matrix, Optimum, Program
 from auctiondsl.lp.recovery.exact import estimate, made_exact
 from auctiondsl.methods.prices.compact import Compact
@@ -29,7 +29,7 @@ class WholeVariables:
     def __init__(self, program: Program, backend: Backend, watch: Watch) -> None:
         self._program, self._backend, self._watch = program, backend, watch
         self._scaled = Scaled(program)
-        self._last: Estimate | None = None
+        self._last: Approximation | None = None
         self.questions = len(program.cost)
 
     def guess(self, bonus: Ints) -> tuple[float, Floats] | None:
@@ -57,7 +57,7 @@ class Cores:
         self._compact, self._root, self._backend, self._watch = compact, root, backend, watch
         self._program, self._a = compact.program, compact.program.matrix
         self._lengths = np.bincount(self._a.rows, minlength=len(self._program.limits))
-        tops = holding(root.primal.numerators, root.primal.denominator)
+        tops = wide_enough(root.primal.numerators, root.primal.denominator)
         #: The best deterministic point so far. Rounding down keeps every row.
         self.point: Index = (tops // root.primal.denominator).astype(np.int64)
         self._inside: Mask = tops % root.primal.denominator != 0
@@ -147,7 +147,7 @@ class Cores:
         crossings = np.flatnonzero(core.rows >= len(compact.steps))
         crossed = compact.grid.index(compact.crossings[core.rows[crossings] - len(compact.steps)])
 
-        def written(node: Node) -> Branch | Leaf[Supply]:
+        def written(node: Node) -> Branch | Leaf[SupplyMultipliers]:
             if node.split:
                 return Branch(bidders[node.split[0]], points[node.split[0]], Fraction(1))
             assert node.proof

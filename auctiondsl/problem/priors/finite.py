@@ -15,7 +15,7 @@ import numpy as np
 
 from auctiondsl.errors import InputError
 from auctiondsl.exact.grid import Grid, run_starts
-from auctiondsl.exact.numbers import Index, Ints, Rationals, holding, summable, times, total
+from auctiondsl.exact.numbers import Index, Ints, Rationals, summable, times, total, wide_enough
 from auctiondsl.problem.types import Profile, Type
 
 Supports = tuple[tuple[Type, ...], ...]
@@ -106,7 +106,7 @@ class Joint(Prior):
             order = np.argsort(keys, kind="stable")
             starts = run_starts(keys[order])
             ranks, weights = ranks[order[starts]], np.add.reduceat(summable(weights)[order], starts)
-        weights = holding(weights // np.gcd.reduce(weights), 0)
+        weights = wide_enough(weights // np.gcd.reduce(weights), 0)
         ranks.setflags(write=False)
         weights.setflags(write=False)
         return cls(tuple(supports), ranks, weights)
