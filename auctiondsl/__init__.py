@@ -7,6 +7,8 @@ importing the package costs nothing.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from auctiondsl.display import Displayed as _Displayed
+
 if TYPE_CHECKING:
     from auctiondsl.claims import Verdict, prove
     from auctiondsl.derandomization.api import (
@@ -20,6 +22,7 @@ if TYPE_CHECKING:
     from auctiondsl.errors import (
         AuctionError,
         CertificateError,
+        ImpossibleError,
         InputError,
         LimitError,
         OracleError,
@@ -63,6 +66,7 @@ _HOMES = {
     "errors": [
         "AuctionError",
         "CertificateError",
+        "ImpossibleError",
         "InputError",
         "LimitError",
         "OracleError",
@@ -87,6 +91,7 @@ __all__ = [
     "Comparison",
     "Evaluation",
     "Export",
+    "ImpossibleError",
     "Inequality",
     "InputError",
     "Knapsack",
@@ -130,6 +135,17 @@ __all__ = [
     "to_pyomo",
     "verify",
 ]
+
+
+def _render(view: str, *arguments: Any) -> Any:
+    from auctiondsl.reporting.frames import as_frame
+    from auctiondsl.reporting.notebook import as_html, as_latex
+
+    views: dict[str, Any] = {"html": as_html, "latex": as_latex, "frame": as_frame}
+    return views[view](*arguments)
+
+
+_Displayed.attach(_render)
 
 
 def load_ipython_extension(shell: Any) -> None:

@@ -1,67 +1,87 @@
-"""The checker's entry points."""
+"""The checker's entry points, and the list of all that it can check."""
 
+from collections.abc import Iterator
 from fractions import Fraction
+from typing import Any, TypeVar
 
-from auctiondsl.certificates import price_mechanism, table_mechanism
-from auctiondsl.certificates.incentive_bound import incentive_bound
-from auctiondsl.certificates.proofs import Certificate, IncentiveProof, SupplyProof
-from auctiondsl.certificates.require import fraction, q, require, shown
-from auctiondsl.certificates.supply_bound import supply_bound
-from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.certificates import listed
+from auctiondsl.certificates.format.document import read_document, write_document
+from auctiondsl.certificates.kinds import Achieved, Kind, MechanismKind, ProofKind
+from auctiondsl.certificates.proofs import Certificate
+from auctiondsl.certificates.require import q, require, shown
+from auctiondsl.files import PathLike
+from auctiondsl.limits import MAX_PROFILES
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.methods.continuous import checking as continuous
+from auctiondsl.methods.myerson import checking as myerson
+from auctiondsl.methods.reduced_form import checking as reduced_form
+from auctiondsl.methods.symmetric import checking as symmetric
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
 
+K = TypeVar("K", bound=Kind[Any])
 
-def checked_revenue(mechanism: PriceMechanism | TableMechanism) -> Fraction:
-    """The revenue of a mechanism, once it is shown to obey its auction's rules at all bids."""
-    if isinstance(mechanism, TableMechanism):
-        return fraction(table_mechanism.checked_revenue(mechanism))
-    single = mechanism.auction.valuation == "single-item"
-    require("prices-setting", single, "a mechanism of prices sells a single item only")
-    return fraction(price_mechanism.checked_revenue(mechanism))
+_HOMES = (listed, symmetric, reduced_form, myerson, continuous)
+MECHANISMS: list[MechanismKind[Any]] = [kind for home in _HOMES for kind in home.MECHANISMS]
+PROOFS: list[ProofKind[Any]] = [kind for home in _HOMES for kind in home.PROOFS]
 
 
-def checked_bound(auction: Auction, proof: SupplyProof | IncentiveProof) -> Fraction:
-    """What the proof shows that no mechanism for the auction earns more than."""
-    if isinstance(proof, SupplyProof):
-        return fraction(supply_bound(auction, proof))
-    return fraction(incentive_bound(auction, proof))
+def kind_of(value: object, kinds: list[K]) -> K:
+    return next(kind for kind in kinds if type(value) is kind.holds)
 
 
-def check(certificate: Certificate) -> None:
-    """Raise a `CertificateError` unless both numbers that the certificate states are true."""
-    if isinstance(market := certificate.auction.market, WelfareOracle):
+def _applicable(value: object, kinds: list[K], auction: Auction) -> K:
+    kind = kind_of(value, kinds)
+    unknown = auction.unknown_feature(kind.knows)
+    require("known-setting", not unknown, f'the kind "{kind.name}" does not cover {unknown}')
+    return kind
+
+
+def checked_mechanism(mechanism: Mechanism) -> Achieved:
+    """What a mechanism achieves, once it is shown to obey its auction's rules at all bids."""
+    return _applicable(mechanism, MECHANISMS, mechanism.auction).check(mechanism)
+
+
+def checked_revenue(mechanism: Mechanism) -> Fraction:
+    return checked_mechanism(mechanism).revenue
+
+
+def checked_bound(auction: Auction, proof: object) -> Fraction:
+    """What the proof shows that no mechanism for the auction does better than."""
+    return _applicable(proof, PROOFS, auction).check(auction, proof)
+
+
+def check(certificate: Certificate[Any, Any]) -> None:
+    """Raise a `CertificateError` unless all that the certificate states is true."""
+    auction = certificate.auction
+    if isinstance(market := auction.market, WelfareOracle):
         for weights in certificate.witnesses:
             market.best_outcome(weights)
-    revenue, stated = q(checked_revenue(certificate.mechanism)), q(certificate.revenue)
-    fault = f"the mechanism earns {shown(revenue)}, not {shown(stated)}"
-    require("revenue", revenue == stated, fault)
-    bound = q(checked_bound(certificate.auction, certificate.proof))
-    stated = q(certificate.upper_bound)
-    fault = f"the proof bounds revenue by {shown(bound)}, which is more than {shown(stated)}"
-    require("bound", bound <= stated, fault)
-
-
-def check_oracle(certified: Auction, given: OracleFunction | WelfareOracle) -> None:
-    """The certificate must be about an oracle, and may not promise more of it than its owner."""
-    used, fault = certified.market, "the certificate is for another auction: "
-    require("subject", isinstance(used, WelfareOracle), fault + "it has no oracle")
-    for promise in ("closed", "binary") if isinstance(given, WelfareOracle) else ():
-        kept = getattr(given, promise) or not getattr(used, promise)
-        require("subject", kept, f"{fault}it takes the oracle to be {promise}")
-
-
-def check_subject(certified: Auction, wanted: Auction) -> None:
-    """Raise a `CertificateError` unless the two are the same problem. Titles may differ."""
-    for what in ("bidders", "items", "valuation", "feasible", "participation", "subsidies"):
-        same = getattr(certified, what) == getattr(wanted, what)
-        require("subject", same, f"the certificate is for another auction: `{what}` differs")
+    if certificate.impossible:
+        bound = checked_bound(auction.without_objective(), certificate.proof)
+        require("impossible", bound < 0, "the proof does not show that the rules conflict")
+        return
+    revenue, objective = map(q, checked_mechanism(certificate.mechanism))
+    stated = q(certificate.revenue)
     require(
-        "subject",
-        (certified.deterministic, certified.bayesian) == (wanted.deterministic, wanted.bayesian),
-        f"the certificate is for another auction: its concept is {certified.concept}, "
-        f"not {wanted.concept}",
+        "revenue", revenue == stated, f"the mechanism earns {shown(revenue)}, not {shown(stated)}"
     )
-    same = certified.joint.types == wanted.prior.supports and certified.joint == wanted.joint
-    require("subject", same, "the certificate is for another auction: the prior differs")
+    stated = q(certificate.objective)
+    fault = f"the mechanism's objective is {shown(objective)}, not {shown(stated)}"
+    require("objective", objective == stated, fault)
+    proved, stated = q(checked_bound(auction, certificate.proof)), q(certificate.bound)
+    side = "less" if auction.objective.minimize else "more"
+    fault = f"the proof bounds {auction.objective.text} by {shown(proved)}, which is {side} than "
+    require("bound", auction.objective.sign * (stated - proved) >= 0, fault + shown(stated))
+
+
+def certificate_text(certificate: Certificate[Any, Any]) -> Iterator[str]:
+    mechanism = None if certificate.impossible else kind_of(certificate.mechanism, MECHANISMS)
+    return write_document(certificate, mechanism, kind_of(certificate.proof, PROOFS))
+
+
+def read_certificate(
+    path: PathLike, oracle: OracleFunction | None = None, max_profiles: int = MAX_PROFILES
+) -> Certificate[Any, Any]:
+    """This settles form alone. `check` decides what is true."""
+    return read_document(path, MECHANISMS, PROOFS, oracle, max_profiles)

@@ -1,25 +1,26 @@
-"""How results appear in a notebook. The work is done in `reporting`, imported on first use."""
+"""How results appear in a notebook. What draws them is attached from above, by the package."""
 
-from typing import Any
+from collections.abc import Callable
+from typing import Any, ClassVar
 
 
 class Displayed:
     """Shows as tables in Jupyter, and converts to a pandas frame."""
 
     __slots__ = ()
+    #: Takes the name of a view ("html", "latex" or "frame"), the result, and the view's options.
+    _render: ClassVar[Callable[..., Any]]
 
-    def _repr_html_(self) -> str | None:
-        from auctiondsl.reporting.notebook import as_html
+    @staticmethod
+    def attach(render: Callable[..., Any]) -> None:
+        Displayed._render = staticmethod(render)
 
-        return as_html(self)
+    def _repr_html_(self) -> Any:
+        return Displayed._render("html", self)
 
-    def _repr_latex_(self) -> str | None:
-        from auctiondsl.reporting.notebook import as_latex
-
-        return as_latex(self)
+    def _repr_latex_(self) -> Any:
+        return Displayed._render("latex", self)
 
     def to_frame(self, *, floats: bool = False) -> Any:
         """A pandas frame of exact `Fraction`s, or of floats for plotting."""
-        from auctiondsl.reporting.frames import as_frame
-
-        return as_frame(self, floats)
+        return Displayed._render("frame", self, floats)

@@ -88,6 +88,10 @@ class OracleError(AuctionError):
     """A user's oracle raised, or gave an answer that cannot be right."""
 
 
+class ImpossibleError(AuctionError):
+    """A mechanism is asked for, but it is proved that none meets the rules."""
+
+
 class CertificateError(AuctionError):
     """A certificate is rejected. `rule` names the rule of the checker that it breaks."""
 

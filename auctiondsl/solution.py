@@ -1,55 +1,109 @@
 """Solving and verifying. Whatever the search finds reaches the user only through the checker."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from importlib import import_module
-from typing import TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
-from auctiondsl.certificates.proofs import Certificate
+from auctiondsl.certificates.proofs import (
+    Certificate,
+    IncentiveProof,
+    ListedCertificate,
+    SupplyProof,
+)
 from auctiondsl.display import Displayed
-from auctiondsl.errors import CertificateError, SolverError
+from auctiondsl.errors import CertificateError, InputError, SolverError
+from auctiondsl.exact.numbers import exact, number_text
 from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
+from auctiondsl.mechanisms.mechanism import Mechanism, NoMechanism
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
+from auctiondsl.problem.priors.continuous import FINITE_GRID
 from auctiondsl.watch import Progress, Watch
 
+if TYPE_CHECKING:
+    from auctiondsl.methods.method import Findings, Request
+
 T = TypeVar("T")
+V = TypeVar("V")
+
+FORMULATIONS = ("direct", "increments", "compact")
 
 
 @dataclass(frozen=True)
 class Solution(Displayed):
     """A mechanism and a bound on all mechanisms, both accepted by the checker."""
 
-    certificate: Certificate = field(repr=False)
+    certificate: Certificate[Any, Any] = field(repr=False)
     #: How it was found, in words.
     notes: tuple[str, ...] = field(default=(), repr=False)
     #: Whether Ctrl-C ended the search. A caller in a loop should then stop too.
     interrupted: bool = field(default=False, repr=False)
+    #: The method that found it. For a stored certificate, the one that makes its kind of proof.
+    method: str = field(default="", repr=False)
+    #: Whether the search ended before it had done what was asked.
+    stopped: bool = field(default=False, repr=False)
 
     @property
     def auction(self) -> Auction:
         return self.certificate.auction
 
     @property
-    def mechanism(self) -> PriceMechanism | TableMechanism:
-        return self.certificate.mechanism
+    def _possible(self) -> Certificate[Mechanism, Any]:
+        if isinstance(mechanism := self.certificate.mechanism, NoMechanism):
+            raise mechanism.error()
+        return self.certificate
+
+    @property
+    def mechanism(self) -> Mechanism:
+        return self._possible.mechanism
 
     @property
     def revenue(self) -> Fraction:
-        return self.certificate.revenue
+        return self._possible.revenue
+
+    @property
+    def objective(self) -> Fraction:
+        """What the mechanism makes of the objective."""
+        return self._possible.objective
+
+    @property
+    def bound(self) -> Fraction:
+        """No mechanism makes the objective more than this, or less if it is minimised."""
+        return self._possible.bound
+
+    @property
+    def lower_bound(self) -> Fraction:
+        return min(self.objective, self.bound)
 
     @property
     def upper_bound(self) -> Fraction:
-        return self.certificate.upper_bound
+        return max(self.objective, self.bound)
 
     @property
     def status(self) -> str:
-        """`optimal` if the mechanism meets the bound, else `bounded`."""
-        return "optimal" if self.revenue == self.upper_bound else "bounded"
+        if self.certificate.impossible:
+            return "impossible"
+        return "optimal" if self.objective == self.bound else "bounded"
+
+    @property
+    def is_listed(self) -> bool:
+        """Whether the mechanism and the proof speak of listed profiles."""
+        mechanism, proof = self.certificate.mechanism, self.certificate.proof
+        by_profiles = isinstance(mechanism, PriceMechanism | TableMechanism | NoMechanism)
+        return by_profiles and isinstance(proof, SupplyProof | IncentiveProof)
+
+    def listed(self, who: str) -> ListedCertificate:
+        """The certificate, for work that reads it profile by profile."""
+        if not self.is_listed:
+            message = f"{who} needs listed profiles, and the method {self.method} lists none"
+            hint = FINITE_GRID if self.auction.continuous else "Solve it with --method listed."
+            raise InputError(message, hint)
+        return cast(ListedCertificate, self._possible)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
@@ -58,15 +112,17 @@ class Solution(Displayed):
         return (market.assumption,) if isinstance(market, WelfareOracle) else ()
 
     def save(self, path: PathLike) -> None:
-        from auctiondsl.certificates.format.writing import certificate_text
+        from auctiondsl.checker import certificate_text
 
         write_atomically(path, certificate_text(self.certificate))
 
     def __repr__(self) -> str:
-        from auctiondsl.exact.numbers import number_text
-
-        bounds = f"revenue={number_text(self.revenue)}, upper_bound={number_text(self.upper_bound)}"
-        return f"Solution({', '.join([self.status, bounds, *self.assumptions])})"
+        shown = ["revenue", "upper_bound"]
+        if "objective" in self.auction.features:
+            shown = ["objective", "bound"]
+        numbers = (f"{name}={number_text(getattr(self, name))}" for name in shown)
+        parts = [self.status, *(() if self.certificate.impossible else numbers), *self.assumptions]
+        return f"Solution({', '.join(parts)})"
 
 
 def solve(
@@ -75,45 +131,76 @@ def solve(
     concept: str | None = None,
     solver: str | None = None,
     method: str = "auto",
+    formulation: str | None = None,
+    gap: object = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
-    """The revenue-optimal mechanism, with its proof.
+    """The optimal mechanism with its proof, or a proof that no mechanism meets the rules.
 
     If the time limit (in seconds) or Ctrl-C ends the search, the result is `bounded`: the best
     mechanism found and the best bound proved. Checking them takes a little further time.
     """
     from auctiondsl.lp.backends.choosing import backend
-    from auctiondsl.methods.choosing import search
+    from auctiondsl.methods.method import Request
 
     auction, watch = require_auction(auction).under(concept), Watch(time_limit, progress)
+    request = Request(backend(solver), watch)
+    if gap is not None:
+        request = replace(request, gap=_relative_gap(auction, gap))
+    return solve_as_requested(auction, _method_name(method, formulation), request)
+
+
+def _relative_gap(auction: Auction, gap: object) -> Fraction:
+    if not auction.continuous:
+        raise InputError("a gap is for continuous values", "A finite prior is solved exactly.")
+    if not 0 < (relative := exact(gap)) <= 1:
+        raise InputError(f"the gap must be above 0 and at most 1, not {number_text(relative)}")
+    return relative
+
+
+def _method_name(method: str, formulation: str | None) -> str:
+    if formulation is None:
+        return method
+    if method != "auto":
+        raise InputError("give a method or a formulation, not both")
+    if formulation not in FORMULATIONS:
+        hint = f"Choose one of {', '.join(FORMULATIONS)}."
+        raise InputError(f"unknown formulation {formulation}", hint)
+    return formulation
+
+
+def solve_as_requested(auction: Auction, name: str, request: "Request") -> Solution:
+    from auctiondsl.methods.choosing import choose
+
+    method, watch = choose(auction, name), request.watch
     watch.chores.append(lambda: import_module("auctiondsl.checker"))  # SymPy loads slowly.
     with watch.catching_interrupts():
-        found = search(auction, method, backend(solver), watch)
-        if progress:
-            progress(Progress("checking the proof"))
-        from auctiondsl.checker import checked_bound, checked_revenue
-
-        earned = _accepted(checked_revenue, found.mechanisms)
-        revenue, mechanism = max(earned, key=lambda pair: pair[0])
-        bounds = _accepted(lambda proof: checked_bound(auction, proof), found.proofs)
-        bound, proof = min(bounds, key=lambda pair: pair[0])
+        found = method.search(auction, request)
+        watch.tell(Progress("checking the proof"))
+        certificate = _best_accepted(auction, found)
     notes = list(found.notes)
-    if found.stopped:
+    if found.stopped and not watch.remaining:
         notes.append(f"Stopped by {'Ctrl-C' if watch.interrupted else 'the time limit'}.")
-    elif revenue != bound and auction.rounds_down and not auction.ex_post:
-        notes.append(_ROUNDING_GAP)
-    certificate = Certificate(mechanism, proof, revenue, bound, _witnesses(mechanism))
-    return Solution(certificate, tuple(notes), watch.interrupted)
+    return Solution(certificate, tuple(notes), watch.interrupted, method.name, found.stopped)
 
 
-_ROUNDING_GAP = (
-    "The bound is the optimum if bids could only be values of the prior. The mechanism is the best "
-    "that rounds other bids down to those. Under interim participation the two can differ."
-)
+def _best_accepted(auction: Auction, found: "Findings") -> Certificate[Any, Any]:
+    """The best mechanism and the best bound that the checker accepts. Of equals, the first."""
+    from auctiondsl.checker import check, checked_bound, checked_mechanism
+
+    if found.impossible:
+        offered = (Certificate.of_impossibility(auction, proof) for proof in found.proofs)
+        return _accepted(check, offered)[0][1]
+    sign = auction.objective.sign
+    achieved = _accepted(checked_mechanism, found.mechanisms)
+    (revenue, objective), mechanism = max(achieved, key=lambda pair: sign * pair[0].objective)
+    bounds = _accepted(lambda proof: checked_bound(auction, proof), found.proofs)
+    bound, proof = min(bounds, key=lambda pair: sign * pair[0])
+    return Certificate(mechanism, proof, revenue, objective, bound, _witnesses(mechanism))
 
 
-def _accepted(check: Callable[[T], Fraction], candidates: Iterable[T]) -> list[tuple[Fraction, T]]:
+def _accepted(check: Callable[[T], V], candidates: Iterable[T]) -> list[tuple[V, T]]:
     accepted, reason = [], None
     for candidate in candidates:
         try:
@@ -128,7 +215,7 @@ def _accepted(check: Callable[[T], Fraction], candidates: Iterable[T]) -> list[t
     return accepted
 
 
-def _witnesses(mechanism: PriceMechanism | TableMechanism) -> tuple[tuple[Fraction, ...], ...]:
+def _witnesses(mechanism: Mechanism) -> tuple[tuple[Fraction, ...], ...]:
     market = mechanism.auction.market
     if not isinstance(market, WelfareOracle) or not isinstance(mechanism, TableMechanism):
         return ()
@@ -149,8 +236,8 @@ def verify(
     oracle needs it again, as `oracle` or inside `against`. A `WelfareOracle` must make the promises
     that the certificate relies on. With a bare function they are listed in `assumptions`.
     """
-    from auctiondsl.certificates.format.reading import read_certificate
-    from auctiondsl.checker import check, check_oracle, check_subject
+    from auctiondsl.certificates.subject import check_oracle, check_subject
+    from auctiondsl.checker import PROOFS, check, kind_of, read_certificate
 
     against = None if against is None else require_auction(against)
     if oracle is None and against and isinstance(against.feasible, WelfareOracle):
@@ -162,4 +249,4 @@ def verify(
     if against:
         check_subject(certificate.auction, against)
     check(certificate)
-    return Solution(certificate)
+    return Solution(certificate, method=kind_of(certificate.proof, PROOFS).method)

@@ -53,9 +53,13 @@ class Watch:
         if not self.remaining:
             raise Stopped
 
-    def report(self, progress: Progress) -> None:
+    def tell(self, progress: Progress) -> None:
         if self._listener:
             self._listener(progress)
+
+    def report(self, progress: Progress) -> None:
+        """Tell the listener, and stop if time is up."""
+        self.tell(progress)
         self.check()
 
     @contextmanager

@@ -2,14 +2,16 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Generic, TypeVar
+from typing import Generic, TypeVar, cast
 
+from auctiondsl.mechanisms.mechanism import Mechanism, NoMechanism
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
 from auctiondsl.mechanisms.tables import Point, TableMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Lot
 
 M = TypeVar("M")
+P = TypeVar("P")
 
 
 @dataclass(frozen=True)
@@ -86,16 +88,30 @@ class IncentiveProof:
 
 
 @dataclass(frozen=True)
-class Certificate:
-    """A mechanism and a proof, with what they are said to show. `checking.check` decides."""
+class Certificate(Generic[M, P]):
+    """A mechanism and a proof, with what they are said to show. `checker.check` decides."""
 
-    mechanism: PriceMechanism | TableMechanism
-    proof: SupplyProof | IncentiveProof
+    mechanism: M
+    proof: P
     revenue: Fraction
-    upper_bound: Fraction
+    #: The mechanism's value of the objective, and the best that any mechanism can make it.
+    objective: Fraction
+    bound: Fraction
     #: With a user's oracle: weights for which it returns the outcomes that the mechanism uses.
     witnesses: tuple[tuple[Fraction, ...], ...] = ()
 
+    @staticmethod
+    def of_impossibility(auction: Auction, proof: P) -> "Certificate[NoMechanism, P]":
+        """The proof bounds the objective 0 by less than 0. The numbers mean nothing."""
+        return Certificate(NoMechanism(auction), proof, Fraction(0), Fraction(0), Fraction(0))
+
+    @property
+    def impossible(self) -> bool:
+        return isinstance(self.mechanism, NoMechanism)
+
     @property
     def auction(self) -> Auction:
-        return self.mechanism.auction
+        return cast(Mechanism, self.mechanism).auction
+
+
+ListedCertificate = Certificate[PriceMechanism | TableMechanism, SupplyProof | IncentiveProof]

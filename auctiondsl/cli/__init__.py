@@ -12,7 +12,14 @@ from importlib import import_module
 
 from auctiondsl import __version__
 from auctiondsl.cli import terminal
-from auctiondsl.errors import AuctionError, CertificateError, InputError, LimitError, StoppedError
+from auctiondsl.errors import (
+    AuctionError,
+    CertificateError,
+    ImpossibleError,
+    InputError,
+    LimitError,
+    StoppedError,
+)
 
 _COMMANDS = (
     "check",
@@ -81,6 +88,9 @@ def _run(argv: Sequence[str] | None) -> int:
             return int(args.run(args))
     except CertificateError as error:
         terminal.fail(args, error, "rejected")
+        return terminal.FALSE
+    except ImpossibleError as error:
+        terminal.fail(args, error, "impossible")
         return terminal.FALSE
     except StoppedError as error:
         terminal.fail(args, error, "stopped")

@@ -82,10 +82,19 @@ def add_solver(parser: ArgumentParser) -> None:
 def add_method(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--method",
-        choices=("auto", "column-generation", "ellipsoid"),
         default="auto",
-        help="how outcomes are found (default: a small exact description if there is one, "
-        "else column generation)",
+        metavar="M",
+        help="auto (the default), listed (the best that lists the profiles), or one by name: "
+        "prices, master, column-generation, ellipsoid, symmetric, reduced-form, myerson",
+    )
+
+
+def add_gap(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--gap",
+        metavar="G",
+        help="with continuous values: how close to bring the bounds, relative to the upper one "
+        "(default: 0.01)",
     )
 
 
@@ -142,7 +151,7 @@ def load_auction(args: Namespace, path: str | None = None) -> "Auction":
 
 def solving(args: Namespace) -> dict[str, Any]:
     """The keyword arguments that the options of `add_solver` and `add_method` stand for."""
-    method = {"method": args.method} if "method" in args else {}
+    method = {name: vars(args)[name] for name in ("method", "gap") if name in args}
     limits = {"time_limit": args.time_limit, "progress": terminal.progress}
     return {"solver": args.solver, **method, **limits}
 
@@ -175,4 +184,8 @@ def require_output(args: Namespace, *inputs: str) -> None:
 
 
 def status_of(solution: "Solution") -> int:
-    return terminal.DONE if solution.status == "optimal" else terminal.STOPPED
+    if solution.status == "impossible":
+        return terminal.FALSE
+    # With continuous values, two bounds as close as was asked are the answer.
+    done = solution.status == "optimal" or (solution.auction.continuous and not solution.stopped)
+    return terminal.DONE if done else terminal.STOPPED

@@ -16,6 +16,12 @@ def arguments(parser: ArgumentParser) -> None:
     options.add_output(parser, "CERT.json", "save the auction, the mechanism and the proof")
     options.add_solver(parser)
     options.add_method(parser)
+    parser.add_argument(
+        "--formulation",
+        choices=("direct", "increments", "compact"),
+        help="solve that abstract model through Pyomo, in place of the faster arrays",
+    )
+    options.add_gap(parser)
     options.add_json(parser)
 
 
@@ -27,7 +33,8 @@ def run(args: Namespace) -> int:
     from auctiondsl.studies.overfitting import overfitting_warning
 
     options.require_output(args, args.file)
-    solution = solve(options.load_auction(args), **options.solving(args))
+    auction = options.load_auction(args)
+    solution = solve(auction, formulation=args.formulation, **options.solving(args))
     if args.output:
         terminal.doing(f"writing {args.output}")
         solution.save(args.output)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from auctiondsl.certificates.proofs import BranchedCut
-from auctiondsl.checker import check_subject
+from auctiondsl.certificates.subject import check_subject
 from auctiondsl.derandomization.checking import check_derandomization, check_mechanism
 from auctiondsl.derandomization.decomposition import Draws, by_matchings, by_one_coin, priced
 from auctiondsl.derandomization.format import derandomization_text, read_derandomization

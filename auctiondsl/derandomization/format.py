@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
-from auctiondsl.certificates.format.reading import Reader, read_subject, require_format
+from auctiondsl.certificates.format.document import require_format
+from auctiondsl.certificates.format.reading import Reader
 from auctiondsl.certificates.format.shapes import (
     brief,
     columns,
@@ -17,6 +18,7 @@ from auctiondsl.certificates.format.shapes import (
     listed,
     number,
 )
+from auctiondsl.certificates.format.subject import read_subject, written_subject
 from auctiondsl.certificates.format.writing import JsonRows, Writer, plain, pretty
 from auctiondsl.certificates.proofs import BranchedCut
 from auctiondsl.derandomization.menus import Derandomization, Menu, MenuMechanism, Offer, SingleItem
@@ -44,7 +46,7 @@ def _menu_rows(mechanism: MenuMechanism) -> JsonRows:
 def derandomization_text(result: Derandomization) -> Iterator[str]:
     mechanism = result.mechanism
     writer = Writer(mechanism.auction)
-    written = {"format": FORMAT, "version": VERSION, "auction": writer.subject()}
+    written = {"format": FORMAT, "version": VERSION, "auction": written_subject(mechanism.auction)}
     if isinstance(mechanism, MenuMechanism):
         written["mechanism"] = {"kind": "menus", "menus": _menu_rows(mechanism)}
     else:

@@ -159,7 +159,7 @@ def _bayesian(auction: Auction, choices: dict[Line, _Choices]) -> TableMechanism
 
 
 def supplied(auction: Auction, menus: Menus) -> MenuMechanism | TableMechanism:
-    """It is shown to be truthful here. SupplyMultipliers is the checker's business."""
+    """It is shown to be truthful here. Supply is the checker's business."""
     choices = {line: _Choices(auction, line, menu) for line, menu in _lines(auction, menus)}
     if auction.bayesian:
         return _bayesian(auction, choices)

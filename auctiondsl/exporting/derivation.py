@@ -19,7 +19,7 @@ from auctiondsl.problem.auction import Auction
 M = TypeVar("M")
 Number = Fraction | int
 #: Coefficients by variable.
-Combination = Mapping[int, Number]
+LeftSide = Mapping[int, Number]
 #: The array entries that a number in the file is counted as, for the limit on size.
 _NUMBER_COST = 5
 
@@ -27,7 +27,7 @@ _NUMBER_COST = 5
 @dataclass(frozen=True, eq=False)
 class Constraint:
     name: str
-    terms: Combination
+    terms: LeftSide
     limit: Number
     #: VIPR's word for how it follows from its sources. A row of the problem has none.
     rule: str = ""
@@ -39,7 +39,7 @@ class Constraint:
 Combination = list[tuple[Constraint, Number]]
 
 
-def summed(parts: Iterable[tuple[Combination, Number]]) -> dict[int, Number]:
+def summed(parts: Iterable[tuple[LeftSide, Number]]) -> dict[int, Number]:
     """The nonzero terms of a combination. It adds whole numbers, as fractions are slow."""
     listed = list(parts)
     factors = math.lcm(*{factor.denominator for _, factor in listed})
@@ -52,7 +52,7 @@ def summed(parts: Iterable[tuple[Combination, Number]]) -> dict[int, Number]:
     return {variable: Fraction(a, factors * entries) for variable, a in total.items() if a}
 
 
-def left_over(target: Combination, used: Combination) -> dict[int, Number]:
+def left_over(target: LeftSide, used: Combination) -> dict[int, Number]:
     return summed([(target, 1), *((row.terms, -factor) for row, factor in used)])
 
 
@@ -83,7 +83,7 @@ class Derivation:
             self._floors[index] = Constraint(f"floor_{index}", {index: -1}, 0, sign=-1)
         return index
 
-    def row(self, name: str, terms: Callable[[], Combination], limit: int) -> Constraint:
+    def row(self, name: str, terms: Callable[[], LeftSide], limit: int) -> Constraint:
         """The row of this name. Its terms are asked for only the first time."""
         if name not in self._rows:
             self._rows[name] = Constraint(name, terms(), limit)
@@ -91,14 +91,14 @@ class Derivation:
         return self._rows[name]
 
     def _derive(
-        self, rule: str, terms: Combination, limit: Number, sources: Combination, sign: int = 1
+        self, rule: str, terms: LeftSide, limit: Number, sources: Combination, sign: int = 1
     ) -> Constraint:
         self._count(len(sources) + 1)
         name = f"{rule}_{len(self._derived)}"
         self._derived.append(Constraint(name, terms, limit, rule, sources, sign))
         return self._derived[-1]
 
-    def combined(self, target: Combination, used: Combination, rounded: bool = False) -> Constraint:
+    def combined(self, target: LeftSide, used: Combination, rounded: bool = False) -> Constraint:
         """Bound the target by rows that cover it. Lower bounds take up what they overshoot."""
         factors: dict[Constraint, Number] = defaultdict(int)
         for row, factor in used:
@@ -122,7 +122,7 @@ class Derivation:
     def by_cases(
         self,
         tree: Tree[M],
-        question: Callable[[Branch], Combination],
+        question: Callable[[Branch], LeftSide],
         bound: Callable[[M, Combination], Constraint],
     ) -> Constraint:
         """The worst of the leaves' bounds. Each is given its multipliers and its assumptions."""
@@ -146,7 +146,7 @@ class Derivation:
             path[-1] = self._derive("asm", summed([(path[-1].terms, -1)]), -1, [], sign=-1)
         return proved
 
-    def text(self, objective: Combination, bound: Fraction, header: Sequence[str]) -> Iterator[str]:
+    def text(self, objective: LeftSide, bound: Fraction, header: Sequence[str]) -> Iterator[str]:
         """The file. What was derived last must be the bound on `objective`."""
         problem = [*self._floors.values(), *self._rows.values()]
         places = {row: k for k, row in enumerate([*problem, *self._derived])}

@@ -69,7 +69,7 @@ def generated_outcomes(
 ) -> tuple[list[list[Allocation]], bool]:
     """The outcomes of column generation's final master, and whether the search was cut short."""
     from auctiondsl.lp.backends.choosing import backend
-    from auctiondsl.methods.choosing import require_searchable
+    from auctiondsl.methods.master.method import require_searchable
     from auctiondsl.methods.master.search import TableSearch
 
     require_searchable(seats.auction)

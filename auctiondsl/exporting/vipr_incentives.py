@@ -14,6 +14,7 @@ from auctiondsl.exporting.derivation import (
     Combination,
     Constraint,
     Derivation,
+    LeftSide,
     Number,
     left_over,
     summed,
@@ -57,7 +58,7 @@ class _Described:
             for who in problem.auction.bidders
         ]
 
-    def gets(self, bidder: int, lot: int) -> Combination:
+    def gets(self, bidder: int, lot: int) -> LeftSide:
         return {self._gets[bidder][lot]: 1}
 
     def _prices(self, weights: list[list[Number]]) -> list[tuple[Number, int]]:
@@ -79,7 +80,7 @@ class _Described:
             for lot in lots
         ]
 
-    def cover(self, left: Combination) -> Iterator[tuple[Constraint, Number]]:
+    def cover(self, left: LeftSide) -> Iterator[tuple[Constraint, Number]]:
         problem = self._problem
         weights = [[max(left.get(x, 0), 0) for x in row] for row in self._gets]
         prices = [(max(price, 0), copies) for price, copies in self._prices(weights)]
@@ -106,10 +107,10 @@ class _Listed:
             for held in enumerate(outcome):
                 self._gets[held][chance] = 1
 
-    def gets(self, bidder: int, lot: int) -> Combination:
+    def gets(self, bidder: int, lot: int) -> LeftSide:
         return self._gets[bidder, self._problem.lots[lot]]
 
-    def cover(self, left: Combination) -> Iterator[tuple[Constraint, Number]]:
+    def cover(self, left: LeftSide) -> Iterator[tuple[Constraint, Number]]:
         if (best := max((left.get(x, 0) for x in self._chances), default=0)) > 0:
             yield self._problem.at_most(1, self._chances, "one_outcome", self._bids), best
 
@@ -166,11 +167,11 @@ class IncentiveDerivation:
             self._supplies[point] = self._new_supply(point)
         return self._supplies[point]
 
-    def _gain(self, row: Incentive) -> Combination:
+    def _gain(self, row: Incentive) -> LeftSide:
         """What a type gains by the lie, or by staying away."""
         i, values = row.bidder, self._values[row.bidder][row.truth]
         faced = self._beliefs[i, row.truth] if row.others is None else [(row.others, Fraction(1))]
-        parts: list[tuple[Combination, Number]] = []
+        parts: list[tuple[LeftSide, Number]] = []
         for others, chance in faced:
             for bid, weight in ((row.truth, -chance), (row.lie, chance)):
                 if bid is not None:
@@ -191,7 +192,7 @@ class IncentiveDerivation:
         name = self._labels.name(what, auction.bidders[i], truth, *lie)
         return self._derivation.row(name, lambda: self._gain(row), 0)
 
-    def _question(self, branch: Branch) -> Combination:
+    def _question(self, branch: Branch) -> LeftSide:
         if branch.lot not in self._problem.lots:
             raise InputError("a branch of this proof asks about nothing that a VIPR file can name")
         return self._supply(branch.point).gets(branch.bidder, self._problem.lots.index(branch.lot))

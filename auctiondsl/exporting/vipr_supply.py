@@ -9,6 +9,7 @@ from auctiondsl.exporting.derivation import (
     Combination,
     Constraint,
     Derivation,
+    LeftSide,
     left_over,
     summed,
 )
@@ -49,7 +50,7 @@ class SupplyDerivation:
                 if value := joint.types[i][point[i]]:
                     self._revenue[variable] = value * Fraction(buyers[line], joint.total)
 
-    def _wins(self, bidder: int, point: Point) -> Combination:
+    def _wins(self, bidder: int, point: Point) -> LeftSide:
         prices = self._prices.get(line_of(bidder, point), ())
         return {variable: 1 for place, variable in prices if place <= point[bidder]}
 
@@ -67,7 +68,7 @@ class SupplyDerivation:
         points = map(tuple, self._auction.joint.grid.index(table.keys).tolist())
         return list(zip(map(self._one_item, points), table.numbers.fractions(), strict=True))
 
-    def _bounded(self, target: Combination, used: Combination) -> Constraint:
+    def _bounded(self, target: LeftSide, used: Combination) -> Constraint:
         """What the rows leave of the target, each line earns at its best price at most."""
         best: dict[tuple[Line, str], Fraction | int] = {}
         for variable, left in left_over(target, used).items():

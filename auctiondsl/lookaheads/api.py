@@ -48,13 +48,17 @@ class _Solver:
 
     def optimal(self, auction: Auction) -> Inner:
         found = solve(
-            auction, solver=self.name, time_limit=self.remaining(), progress=self.progress
+            auction,
+            method="listed",
+            solver=self.name,
+            time_limit=self.remaining(),
+            progress=self.progress,
         )
         if found.interrupted:
             raise KeyboardInterrupt
         if found.status != "optimal":
             raise _out_of_time()
-        return Inner(found.mechanism, found.revenue)
+        return Inner(found.listed("the lookahead").mechanism, found.revenue)
 
     def above(self, auction: Auction, lowest: tuple[int, ...], floor: Fraction) -> Inner:
         from auctiondsl.checker import checked_revenue
@@ -103,13 +107,15 @@ def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None
     auction, listed = mechanism.auction, written_out(mechanism)
     proofs: list[SupplyProof | IncentiveProof] = []
     if mechanism.keeps_all:
-        proofs.append(solve(auction, solver=solver, time_limit=time_limit).certificate.proof)
+        found = solve(auction, method="listed", solver=solver, time_limit=time_limit)
+        proofs.append(found.certificate.proof)
     elif auction.by_prices:
         proofs += Compact(auction).quick_proofs()
     else:
         proofs.append(welfare_bound(Seats(auction)))
     bound, proof = min(((checked_bound(auction, p), p) for p in proofs), key=lambda pair: pair[0])
-    return Solution(Certificate(listed, proof, checked_revenue(listed), bound))
+    revenue = checked_revenue(listed)
+    return Solution(Certificate(listed, proof, revenue, revenue, bound), method="lookahead")
 
 
 def _by_prices(auction: Auction, name: str) -> Auction:

@@ -12,7 +12,7 @@ from fractions import Fraction
 from typing import TypeVar
 
 from auctiondsl.display import Displayed
-from auctiondsl.errors import InputError
+from auctiondsl.errors import ImpossibleError, InputError
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint
 from auctiondsl.problem.types import Allocation, Profile
@@ -50,13 +50,16 @@ class Mechanism(ABC, Displayed):
 
     @abstractmethod
     def outcomes(self, bids: Profile) -> Iterable[Outcome]:
-        """The lottery at a profile of valid types. Outcomes may repeat or have probability 0."""
+        """The lottery at a profile of valid types. Outcomes may repeat or have probability 0.
+
+        In a procurement this is in values and payments by the bidders, and `lottery` is not.
+        """
 
     def lottery(self, bids: object) -> Lottery:
         """The distinct outcomes at these bids, one type a bidder. The probabilities sum to 1."""
         chances: dict[tuple[Allocation, tuple[Fraction, ...]], Fraction] = defaultdict(Fraction)
         for outcome in self.outcomes(self.auction.read_bids(bids)):
-            chances[outcome.allocation, outcome.payments] += outcome.probability
+            chances[outcome.allocation, told_payments(self.auction, outcome)] += outcome.probability
         outcomes = (Outcome(chance, *result) for result, chance in chances.items() if chance)
         return Lottery.of(self.auction, outcomes)
 
@@ -72,6 +75,28 @@ class Mechanism(ABC, Displayed):
             for outcome in self.outcomes(profile)
         )
         return sum(paid, Fraction(0))
+
+
+@dataclass(frozen=True)
+class NoMechanism(Mechanism):
+    """What a certificate of impossibility has in place of a mechanism."""
+
+    auction: Auction
+
+    def outcomes(self, bids: Profile) -> Iterable[Outcome]:
+        raise self.error()
+
+    def error(self) -> ImpossibleError:
+        return ImpossibleError("no mechanism meets the rules", "`auc solve` says which conflict.")
+
+
+def told_payments(auction: Auction, outcome: Outcome) -> tuple[Fraction, ...]:
+    """The payments as the user speaks of them: in a procurement, what each bidder receives."""
+    if auction.procurement is None:
+        return outcome.payments
+    units = (len(lot) if isinstance(lot, frozenset) else lot for lot in outcome.allocation)
+    pairs = zip(units, outcome.payments, strict=True)
+    return tuple(auction.procurement * supplied - paid for supplied, paid in pairs)
 
 
 def _whole(seed: int | None) -> int | None:

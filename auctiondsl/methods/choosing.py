@@ -1,35 +1,35 @@
-"""Choosing the search for an auction."""
+"""The list of methods. The first that accepts an auction, and pays there, solves it."""
 
 from auctiondsl.errors import InputError, did_you_mean
-from auctiondsl.lp.floats import Backend
-from auctiondsl.methods.findings import Findings
+from auctiondsl.methods.continuous import method as continuous
+from auctiondsl.methods.master import method as master
+from auctiondsl.methods.method import Method
+from auctiondsl.methods.myerson import method as myerson
+from auctiondsl.methods.prices import method as prices
+from auctiondsl.methods.reduced_form import method as reduced_form
+from auctiondsl.methods.symmetric import method as symmetric
+from auctiondsl.methods.through_models import method as through_models
 from auctiondsl.problem.auction import Auction
-from auctiondsl.problem.markets.oracle import WelfareOracle
-from auctiondsl.watch import Watch
 
-METHODS = ("auto", "column-generation", "ellipsoid")
-
-
-def require_searchable(auction: Auction) -> None:
-    market = auction.market
-    if auction.deterministic and isinstance(market, WelfareOracle) and not market.binary:
-        raise InputError(
-            f"a deterministic optimum needs the shares of {market} to be 0 or 1",
-            "If they are, say so: WelfareOracle(function, binary=True).",
-        )
+_HOMES = (continuous, myerson, reduced_form, symmetric, prices, master, through_models)
+METHODS: dict[str, Method] = {method.name: method for home in _HOMES for method in home.METHODS}
+#: These name no one method: the best of all, and the best of those that list the profiles.
+CHOICES = ("auto", "listed")
 
 
-def search(auction: Auction, method: str, backend: Backend, watch: Watch) -> Findings:
-    if method not in METHODS:
-        hint = did_you_mean(method, METHODS) or f"Choose one of {', '.join(METHODS)}."
-        raise InputError(f"unknown method {method}", hint)
-    require_searchable(auction)
-    if method == "auto" and auction.by_prices:
-        from auctiondsl.methods.prices.search import search_prices
-
-        return search_prices(auction, backend, watch)
-    from auctiondsl.methods.master.search import TableSearch
-    from auctiondsl.methods.master.simple_buyer import solve_simple_buyer
-
-    closed_form = solve_simple_buyer(auction) if method == "auto" else None
-    return closed_form or TableSearch(auction, method, backend, watch).run()
+def choose(auction: Auction, name: str = "auto") -> Method:
+    if name in CHOICES:
+        for method in METHODS.values():
+            wanted = method.listed or name == "auto"
+            if wanted and not method.refusal(auction) and method.pays(auction):
+                return method
+        name = "continuous" if auction.continuous and name == "auto" else "master"
+    if name not in METHODS:
+        names = (*CHOICES, *METHODS)
+        hint = did_you_mean(str(name), names) or f"Choose one of {', '.join(names)}."
+        raise InputError(f"unknown method {name}", hint)
+    method = METHODS[name]
+    auction.require_known(f"the method {name}", *method.knows)
+    if refusal := method.refusal(auction):
+        raise auction.refused(refusal)
+    return method

@@ -1,30 +1,56 @@
 """One auction problem."""
 
-from collections.abc import Callable, Iterable, Mapping, Set
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from dataclasses import Field, dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cached_property
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
-from auctiondsl.exact.numbers import Index, Rationals, count_text, times, total
+from auctiondsl.exact.numbers import Index, Rationals, count_text, number_text, times, total
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
 from auctiondsl.problem.markets.feasible import FeasibleSet, Units
+from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.continuous import FINITE_GRID, Continuous
 from auctiondsl.problem.priors.finite import Joint, Prior, Supports
+from auctiondsl.problem.rules import NOTHING, REVENUE, Objective, Requirement
 from auctiondsl.problem.types import Profile, Type, type_text
 
 #: The words that each setting takes. The first is the default.
 SETTINGS = {
-    "valuation": ("single-item", "single-parameter", *ITEM_MARKETS),
+    "valuation": ("single-item", "single-parameter", *ITEM_MARKETS, "general"),
     "concept": ("truthful-in-expectation", "universal", "deterministic", "bayesian"),
-    "participation": ("ex-post", "interim"),
+    "participation": ("ex-post", "interim", "none"),
     "subsidies": ("forbidden", "allowed"),
+    "payments": ("allowed", "forbidden"),
 }
+CONCEPT_ALIASES = {"dsic": "truthful-in-expectation", "bic": "bayesian"}
+#: The fields that every part of the package was written for. Any later one is a feature.
+FIRST_FIELDS = (
+    "bidders",
+    "prior",
+    "title",
+    "items",
+    "valuation",
+    "feasible",
+    "concept",
+    "participation",
+    "subsidies",
+)
+
+
+def _said_by(statement: str, default: Any) -> Any:
+    """A field that a statement of the file sets."""
+    return field(default=default, kw_only=True, repr=False, metadata={"statement": statement})
+
+
+def statement_of(setting: Field[Any]) -> str:
+    return str(setting.metadata.get("statement", setting.name))
 
 
 @dataclass(frozen=True)
@@ -60,6 +86,18 @@ class Auction(Displayed):
     concept: str = "truthful-in-expectation"
     participation: str = "ex-post"
     subsidies: str = "forbidden"
+    #: The outcomes and their values, with valuation general.
+    general: General | None = _said_by("valuation general", None)
+    objective: Objective = _said_by("objective", REVENUE)
+    requirements: tuple[Requirement, ...] = _said_by("require", ())
+    #: The most that each bidder may pay, or None where she has no limit. Empty if nobody has one.
+    budgets: tuple[Fraction | None, ...] = _said_by("budget", ())
+    payments: str = _said_by("payments forbidden", "allowed")
+    #: The possible lies, each a bidder's position, her type and her report. None if all are.
+    lies: frozenset[tuple[int, Type, Type]] | None = _said_by("lies", None)
+    #: What a unit is worth to the buyer. The prior, the rules, mechanisms and proofs are all those
+    #: of the auction whose values are this less the costs. `told` turns one into the other.
+    procurement: Fraction | None = _said_by("procurement", None)
     claims: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
     #: What the reader wants the user to know, such as how many rows of a table were left out.
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
@@ -74,6 +112,7 @@ class Auction(Displayed):
     max_profiles: int = field(default=MAX_PROFILES, compare=False, repr=False)
 
     def __post_init__(self) -> None:
+        object.__setattr__(self, "concept", CONCEPT_ALIASES.get(self.concept, self.concept))
         for setting, words in SETTINGS.items():
             if (word := getattr(self, setting)) not in words:
                 hint = did_you_mean(str(word), words) or f"Choose one of {', '.join(words)}."
@@ -88,6 +127,8 @@ class Auction(Displayed):
             if self.valuation == "single-parameter":
                 message = "a single-parameter auction needs a feasible set"
                 raise self._mistake("valuation", message, "Add a line such as: feasible units(2)")
+        elif self.valuation in ITEM_MARKETS and isinstance(self.feasible, Units):
+            pass
         elif self.valuation != "single-parameter":
             message = f"feasible has no meaning with valuation {self.valuation}"
             raise self._mistake(
@@ -104,7 +145,65 @@ class Auction(Displayed):
 
     @cached_property
     def market(self) -> Market:
-        return market_of(self.valuation, len(self.items), self.feasible)
+        return self.general or market_of(self.valuation, len(self.items), self.feasible)
+
+    @cached_property
+    def features(self) -> tuple[str, ...]:
+        """All that makes this more than a sale for revenue on a finite prior, in a file's words.
+
+        A new field becomes a feature by itself, and so is refused by all that does not name it.
+        """
+        found = [
+            statement_of(setting)
+            for setting in fields(self)
+            if setting.compare
+            and setting.name not in FIRST_FIELDS
+            and getattr(self, setting.name) != setting.default
+        ]
+        implied = {
+            "participation none": self.participation == "none",
+            "feasible with items": self.feasible and self.valuation in ITEM_MARKETS,
+            "interval": self.continuous,
+        }
+        return (*found, *(name for name, present in implied.items() if present))
+
+    def unknown_feature(self, known: Collection[str]) -> str | None:
+        """The first feature that is not among those known, as a message names it."""
+        unknown = next((name for name in self.features if name not in known), None)
+        return str(self.objective) if unknown == "objective" else unknown
+
+    def require_known(self, who: str, *known: str) -> None:
+        """Refuse, by name, any feature that a method or a command was not written for."""
+        if unknown := self.unknown_feature(known):
+            raise self.refused(f"{who} does not cover {unknown}", unknown.split()[0])
+
+    def refused(self, message: str, statement: str = "prior") -> InputError:
+        if self.continuous:
+            return self._mistake(statement, message, FINITE_GRID)
+        return self._mistake(statement, message)
+
+    @property
+    def continuous(self) -> bool:
+        return isinstance(self.prior, Continuous)
+
+    def without_objective(self) -> "Auction":
+        """The question whether any mechanism meets the rules."""
+        return self.changed(objective=NOTHING)
+
+    def changed(self, **changes: Any) -> "Auction":
+        """A copy with some fields replaced. It does not list the same prior again."""
+        copy = replace(self, **changes)
+        if "joint" in self.__dict__ and "prior" not in changes:
+            copy.__dict__["joint"] = self.joint
+        return copy
+
+    def told(self, value: Type | Profile) -> Type | Profile:
+        """A type or a profile as the user speaks of it, or back: in a procurement, as costs."""
+        if self.procurement is None:
+            return value
+        if isinstance(value, tuple):
+            return tuple(map(self.told, value))
+        return self.procurement - value
 
     @property
     def settings(self) -> dict[str, str]:
@@ -126,7 +225,16 @@ class Auction(Displayed):
     @property
     def by_prices(self) -> bool:
         """Whether some optimal mechanism just offers each bidder a random price (Appendix D.2)."""
-        return self.valuation == "single-item" and self.ex_post and not self.bayesian
+        plain = self.valuation == "single-item" and not self.unknown_feature(["procurement"])
+        return plain and self.ex_post and not self.bayesian
+
+    @property
+    def on_supports(self) -> bool:
+        """Whether the problem is over the whole product of supports, and refuses other types."""
+        at_any_bids = ["procurement", "feasible with items", "interval"]
+        if self.market.downward_closed and not any(rule.always for rule in self.requirements):
+            at_any_bids += ["objective", "require"]
+        return self.unknown_feature(at_any_bids) is not None
 
     @property
     def rounds_down(self) -> bool:
@@ -134,7 +242,7 @@ class Auction(Displayed):
 
         That is so when bidders cannot be served one without another, as with a public good.
         """
-        return not self.market.downward_closed and not self.bayesian
+        return not (self.market.downward_closed or self.bayesian or self.on_supports)
 
     @cached_property
     def axes(self) -> Supports:
@@ -182,8 +290,7 @@ class Auction(Displayed):
         if concept is None or concept == self.concept:
             return self
         places = {name: place for name, place in self.places.items() if name != "concept"}
-        prior = self.__dict__.get("joint", self.prior)
-        return replace(self, concept=concept, places=places, prior=prior)
+        return self.changed(concept=concept, places=places)
 
     def read_bids(self, bids: object) -> Profile:
         """A profile from Python values. One bidder's type may stand alone."""
@@ -203,14 +310,18 @@ class Auction(Displayed):
             listed = [listed]
         if len(listed) != count:
             raise InputError(f"expected a bid for each bidder: {count}, not {len(listed)}")
-        return tuple(map(self.market.read_type, listed))
+        profile: Profile = self.told(tuple(map(self.market.read_type, listed)))
+        if self.procurement is not None and np.min(np.array(profile, object)) < 0:
+            worth = number_text(self.procurement)
+            raise InputError(f"a cost is above {worth}, which is what a unit is worth to the buyer")
+        return profile
 
     def bids_at(self, point: Iterable[int]) -> Profile:
         """The bid vector at these places in `axes`."""
         return tuple(axis[k] for axis, k in zip(self.axes, point, strict=True))
 
     def show(self, value: Type | Profile) -> str:
-        return type_text(value, self.items)
+        return type_text(self.told(value), self.items)
 
     @cached_property
     def welfare(self) -> Fraction:

@@ -50,6 +50,19 @@ class Xor:
         object.__setattr__(self, "bundles", tuple(sorted(p for p in best.items() if p[1])))
 
 
+@dataclass(frozen=True, order=True)
+class Interval:
+    """The uniform distribution from `low` to `high`, standing where a number does in a type."""
+
+    low: Fraction
+    #: If it equals `low`, the value is certain.
+    high: Fraction
+
+    def __post_init__(self) -> None:
+        if value_of(self.low) > self.high:
+            raise InputError(f"{type_text(self)} is empty")
+
+
 #: A `Fraction`, a tuple with one for each item, an `Oxs` or an `Xor`, as the market says.
 Type: TypeAlias = Any
 Profile: TypeAlias = tuple[Type, ...]
@@ -70,6 +83,8 @@ def type_text(
             for bundle, v in value.bundles
         )
         return f"xor {{ {', '.join(rows)} }}"
+    if isinstance(value, Interval):
+        return f"interval({number(value.low)}, {number(value.high)})"
     if isinstance(value, tuple):
         return f"({', '.join(type_text(part, items, number) for part in value)})"
     return number(value)

@@ -11,7 +11,7 @@ import auctiondsl as ad
 from auctiondsl import checker
 from auctiondsl.certificates import incentive_bound, price_mechanism, supply_bound, table_mechanism
 from auctiondsl.certificates import require as rules
-from auctiondsl.certificates.format.writing import certificate_text
+from auctiondsl.checker import certificate_text
 
 ROOT = Path(__file__).parents[2]
 MODULES = [checker, incentive_bound, price_mechanism, rules, supply_bound, table_mechanism]

@@ -136,7 +136,7 @@ def test_a_failed_write_keeps_the_old_file(auc, tmp_path, monkeypatch):
         yield "{"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("auctiondsl.certificates.format.writing.certificate_text", failing)
+    monkeypatch.setattr("auctiondsl.checker.certificate_text", failing)
     (tmp_path / "proof.json").write_text("old")
     assert "No space" in auc("solve", COLLECTORS, "-o", tmp_path / "proof.json").err
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]

@@ -120,7 +120,7 @@ def test_cuts_close_the_gap_to_the_deterministic_optimum(page):
 
 def with_proof(solution, proof):
     bound = checked_bound(solution.auction, proof)
-    certificate = Certificate(solution.mechanism, proof, solution.revenue, bound)
+    certificate = Certificate(solution.mechanism, proof, solution.revenue, solution.revenue, bound)
     check(certificate)
     return ad.Solution(certificate)
 

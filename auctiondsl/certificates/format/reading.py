@@ -1,4 +1,4 @@
-"""JSON to a `Certificate`. This settles form alone; `checker.check` decides what is true."""
+"""JSON to mechanisms and proofs on listed profiles. This settles form alone."""
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
@@ -7,24 +7,21 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from auctiondsl.certificates.format.priors import read_type
 from auctiondsl.certificates.format.shapes import (
     brief,
     columns,
     distinct,
-    document,
     fields,
-    inside,
     listed,
     number,
     numbers,
     text,
     whole,
 )
-from auctiondsl.certificates.format.writing import FORMAT, VERSION
 from auctiondsl.certificates.proofs import (
     Branch,
     BranchedCut,
-    Certificate,
     Incentive,
     IncentiveProof,
     Incentives,
@@ -34,86 +31,16 @@ from auctiondsl.certificates.proofs import (
     SupplyProof,
     Tree,
 )
-from auctiondsl.errors import InputError, LimitError
-from auctiondsl.exact.numbers import Index, number_text, total
-from auctiondsl.files import PathLike
-from auctiondsl.limits import MAX_ITEMS, MAX_PROFILES
+from auctiondsl.errors import InputError
+from auctiondsl.exact.numbers import Index
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
 from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism, line_of
-from auctiondsl.problem.auction import SETTINGS, Auction, market_of
-from auctiondsl.problem.markets.feasible import FEASIBLE_SETS, FeasibleSet
-from auctiondsl.problem.markets.market import Market
-from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
-from auctiondsl.problem.markets.valuations import ITEM_MARKETS, Items, OxsMarket, XorMarket
-from auctiondsl.problem.priors.finite import Joint, positions_in
-from auctiondsl.problem.types import Lot, Oxs, Type, Xor
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.finite import positions_in
+from auctiondsl.problem.types import Lot
 
 M = TypeVar("M")
-
-
-def _type(market: Market, value: object) -> Type:
-    if isinstance(market, OxsMarket):
-        return market.read_type(Oxs(*(map(number, listed(clause)) for clause in listed(value))))
-    if isinstance(market, XorMarket):
-        bundles, worths = columns(value, 2)
-        items = (list(map(whole, listed(bundle))) for bundle in bundles)
-        return market.read_type(Xor(zip(items, map(number, worths), strict=True)))
-    several = isinstance(market, Items)
-    return market.read_type(list(map(number, listed(value))) if several else number(value))
-
-
-def _names(value: object) -> tuple[str, ...]:
-    names = tuple(map(text, listed(value)))
-    if not names or len(set(names)) != len(names):
-        raise InputError(f"expected distinct names, found {brief(value)}")
-    return names
-
-
-def _nested(value: object) -> Any:
-    return list(map(_nested, value)) if isinstance(value, list) else number(value)
-
-
-def _feasible(value: object, oracle: OracleFunction | None) -> FeasibleSet:
-    name, *arguments = listed(value) or [None]
-    if name == WelfareOracle.name:
-        label, closed, binary = listed(arguments, 3)
-        return WelfareOracle(oracle, text(label), closed is True, binary is True)
-    try:
-        return FEASIBLE_SETS[name](*_nested(arguments))
-    except (KeyError, TypeError):
-        raise InputError(f"unknown feasible set {brief(value)}") from None
-
-
-def read_subject(value: object, oracle: OracleFunction | None, max_profiles: int) -> Auction:
-    """The "auction" part of a document."""
-    read = fields(value, "bidders", "prior", optional=("title", "items", "feasible", *SETTINGS))
-    bidders, items = _names(read["bidders"]), _names(read.get("items", ["1"]))
-    if len(items) > MAX_ITEMS:
-        raise LimitError(f"there are more than {MAX_ITEMS:,} items, which is the limit")
-    settings = {name: text(read.get(name, words[0])) for name, words in SETTINGS.items()}
-    feasible = _feasible(read["feasible"], oracle) if "feasible" in read else None
-    market = market_of(settings["valuation"], len(items), feasible)
-    with inside("prior"):
-        profiles, probabilities = columns(read["prior"], 2)
-        chances = numbers(probabilities)
-        if (summed := Fraction(total(chances.numerators), chances.denominator)) != 1:
-            raise InputError(f"the probabilities sum to {number_text(summed)}, not 1")
-        seen = [distinct(column) for column in columns(profiles, len(bidders))]
-        types = [[_type(market, entry) for entry in entries] for entries, _ in seen]
-        index = np.stack([which for _, which in seen], axis=1)
-        prior = Joint.from_arrays(types, index, chances.numerators)
-    return Auction(
-        bidders,
-        prior,
-        text(read.get("title", "")),
-        items,
-        settings["valuation"],
-        feasible,
-        settings["concept"],
-        settings["participation"],
-        settings["subsidies"],
-        max_profiles=max_profiles,
-    )
 
 
 class Reader:
@@ -133,7 +60,7 @@ class Reader:
 
     def _place(self, bidder: int, value: object) -> int:
         if (key := (bidder, repr(value))) not in self._places:
-            place = self._positions[bidder].get(_type(self.auction.market, value))
+            place = self._positions[bidder].get(read_type(self.auction.market, value))
             if place is None:
                 name = self.auction.bidders[bidder]
                 raise InputError(f"the prior never gives bidder {name} the type {brief(value)}")
@@ -243,38 +170,3 @@ def _kind(value: object, *kinds: str) -> str:
     if not isinstance(value, dict) or value.get("kind") not in kinds:
         raise InputError(f'expected an object whose "kind" is {" or ".join(map(brief, kinds))}')
     return text(value["kind"])
-
-
-def require_format(value: object, name: str, version: int) -> None:
-    if not isinstance(value, dict) or value.get("format") != name:
-        found = brief(value.get("format")) if isinstance(value, dict) else "missing"
-        hint = "`auc solve -o` writes a certificate. A saved lottery can only be verified or run."
-        raise InputError(f'"format" is {found}, not "{name}"', hint)
-    if value.get("version") != str(version):
-        raise InputError(
-            f"unknown format version {brief(value.get('version'))}; this release reads {version}",
-            "A newer release of auctiondsl may read it.",
-        )
-
-
-def read_certificate(
-    path: PathLike, oracle: OracleFunction | None = None, max_profiles: int = MAX_PROFILES
-) -> Certificate:
-    with document(path) as value:
-        require_format(value, FORMAT, VERSION)
-        keys = ("format", "version", "revenue", "upper_bound", "auction", "mechanism", "proof")
-        read = fields(value, *keys, optional=["witnesses"])
-        with inside("auction"):
-            reader = Reader(read_subject(read["auction"], oracle, max_profiles))
-        with inside("mechanism"):
-            mechanism = reader.mechanism(read["mechanism"])
-        with inside("proof"):
-            proof = reader.proof(read["proof"])
-        with inside("witnesses"):
-            count = len(reader.auction.bidders)
-            rows = listed(read.get("witnesses", []))
-            witnesses = tuple(tuple(map(number, listed(row, count))) for row in rows)
-        with inside("revenue"):
-            revenue = number(read["revenue"])
-        with inside("upper_bound"):
-            return Certificate(mechanism, proof, revenue, number(read["upper_bound"]), witnesses)

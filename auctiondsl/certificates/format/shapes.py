@@ -108,6 +108,12 @@ def text(value: object) -> str:
     return value
 
 
+def truth(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, found {brief(value)}")
+    return value
+
+
 def number(value: object) -> Fraction:
     if not isinstance(value, str):
         raise InputError(f"expected a number, found {brief(value)}")

@@ -6,11 +6,12 @@ from fractions import Fraction
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from auctiondsl.certificates.proofs import (
     Branch,
     BranchedCut,
-    Certificate,
+    IncentiveProof,
     Incentives,
     RoundedCut,
     SupplyMultipliers,
@@ -21,11 +22,8 @@ from auctiondsl.exact.numbers import Index, Rationals, number_text
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
 from auctiondsl.mechanisms.tables import Point, TableMechanism
 from auctiondsl.problem.auction import Auction
-from auctiondsl.problem.markets.oracle import WelfareOracle
-from auctiondsl.problem.types import Oxs, Xor
-
-FORMAT = "auctiondsl-certificate"
-VERSION = 1
+from auctiondsl.problem.priors.finite import Supports
+from auctiondsl.problem.types import Interval, Oxs, Xor
 
 M = TypeVar("M")
 
@@ -42,23 +40,25 @@ def plain(value: object) -> Any:
         return plain(value.clauses)
     if isinstance(value, Xor):
         return plain(value.bundles)
+    if isinstance(value, Interval):
+        return plain((value.low, value.high))
     if isinstance(value, frozenset):
         return sorted(value)
     return [plain(part) for part in value] if isinstance(value, tuple | list) else value
 
 
-def _line(value: object) -> str:
+def json_line(value: object) -> str:
     return json.dumps(plain(value), ensure_ascii=False)
 
 
 def pretty(value: object, indent: str = "") -> Iterator[str]:
-    """JSON text with a line for each key, and for each item of `JsonRows` or of a list of objects."""
+    """JSON text with a line for each key, each item of `JsonRows` and each object in a list."""
     inner = indent + "  "
     if isinstance(value, JsonRows) and value:
         yield f"[\n{inner}" + f",\n{inner}".join(value) + f"\n{indent}]"
     elif isinstance(value, dict):
         for k, (key, part) in enumerate(value.items()):
-            yield f"{',' if k else '{'}\n{inner}{_line(key)}: "
+            yield f"{',' if k else '{'}\n{inner}{json_line(key)}: "
             yield from pretty(part, inner)
         yield f"\n{indent}}}"
     elif isinstance(value, list) and value and isinstance(value[0], dict):
@@ -67,7 +67,23 @@ def pretty(value: object, indent: str = "") -> Iterator[str]:
             yield from pretty(part, inner)
         yield f"\n{indent}]"
     else:
-        yield _line(value)
+        yield json_line(value)
+
+
+def type_lines(supports: Supports) -> list[NDArray[Any]]:
+    """Each bidder's types as JSON text."""
+    return [np.array([json_line(t) for t in support], dtype=object) for support in supports]
+
+
+def number_rows(
+    types: list[NDArray[Any]], index: Index, numbers: Rationals, lead: str = ""
+) -> JsonRows:
+    """A row of bids and a number for each bid vector, after the same leading text."""
+    numerators = numbers.numerators.tolist()
+    texts = {n: number_text(Fraction(n, numbers.denominator)) for n in set(numerators)}
+    columns = [own[index[:, i]].tolist() for i, own in enumerate(types)]
+    rows = zip(map(", ".join, zip(*columns, strict=True)), numerators, strict=True)
+    return JsonRows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
 
 
 class Writer:
@@ -75,43 +91,25 @@ class Writer:
 
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
-        self._types = [np.array([_line(t) for t in axis], dtype=object) for axis in auction.axes]
-
-    def _rows(self, index: Index, numbers: Rationals, lead: str = "") -> JsonRows:
-        numerators = numbers.numerators.tolist()
-        texts = {n: number_text(Fraction(n, numbers.denominator)) for n in set(numerators)}
-        columns = [types[index[:, i]].tolist() for i, types in enumerate(self._types)]
-        rows = zip(map(", ".join, zip(*columns, strict=True)), numerators, strict=True)
-        return JsonRows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
+        self._types = type_lines(auction.axes)
 
     def _table(self, table: BidTable, lead: str = "") -> JsonRows:
         order = np.argsort(table.keys, kind="stable")
         index = self.auction.joint.grid.index(table.keys[order])
-        return self._rows(index, table.numbers.take(order), lead)
+        return number_rows(self._types, index, table.numbers.take(order), lead)
 
     def _bids(self, point: Point) -> str:
         return f"[{', '.join(types[k] for types, k in zip(self._types, point, strict=True))}]"
 
-    def subject(self) -> dict[str, object]:
-        auction, feasible = self.auction, self.auction.feasible
-        return {
-            "title": auction.title,
-            "bidders": auction.bidders,
-            "items": auction.items,
-            **auction.settings,
-            **({"feasible": (feasible.name, *feasible.arguments)} if feasible else {}),
-            "prior": self._rows(
-                auction.support, Rationals(auction.joint.weights, auction.joint.total)
-            ),
-        }
-
     def mechanism(self, mechanism: PriceMechanism | TableMechanism) -> dict[str, object]:
         if isinstance(mechanism, PriceMechanism):
             tables = zip(self.auction.bidders, mechanism.offers, strict=True)
-            rows = (row for name, table in tables for row in self._table(table, f"{_line(name)}, "))
+            rows = (
+                row for name, table in tables for row in self._table(table, f"{json_line(name)}, ")
+            )
             return {"kind": "prices", "offers": JsonRows(rows)}
         entries = (
-            f"[{self._bids(point)}, {_line(entry.lottery)}, {_line(entry.payments)}]"
+            f"[{self._bids(point)}, {json_line(entry.lottery)}, {json_line(entry.payments)}]"
             for point, entry in sorted(mechanism.entries.items())
         )
         return {"kind": "table", "entries": JsonRows(entries)}
@@ -135,14 +133,14 @@ class Writer:
             if row.others is not None:
                 bids = self._bids((*row.others[:i], row.truth, *row.others[i:]))
             lie = "null" if row.lie is None else types[row.lie]
-            name = _line(self.auction.bidders[i])
+            name = json_line(self.auction.bidders[i])
             yield f'[{name}, {types[row.truth]}, {lie}, {bids}, "{number_text(multiplier)}"]'
 
     def cut(self, cut: RoundedCut | BranchedCut) -> dict[str, object]:
         if isinstance(cut, RoundedCut):
             return {"multiplier": cut.multiplier, "rows": self._table(cut.rows)}
         terms = (
-            f'[{_line(self.auction.bidders[i])}, {self._bids(point)}, "{number_text(a)}"]'
+            f'[{json_line(self.auction.bidders[i])}, {self._bids(point)}, "{number_text(a)}"]'
             for i, point, a in cut.terms
         )
         return {
@@ -152,27 +150,8 @@ class Writer:
             "tree": self._tree(cut.tree, self._supply),
         }
 
-    def proof(self, certificate: Certificate) -> dict[str, object]:
-        proof = certificate.proof
+    def proof(self, proof: SupplyProof | IncentiveProof) -> dict[str, object]:
         if isinstance(proof, SupplyProof):
             cuts = [self.cut(cut) for cut in proof.cuts]
             return {"kind": "supply", "multipliers": self._table(proof.multipliers), "cuts": cuts}
         return {"kind": "incentives", "tree": self._tree(proof.tree, self._incentives)}
-
-
-def certificate_text(certificate: Certificate) -> Iterator[str]:
-    writer, market = Writer(certificate.auction), certificate.auction.market
-    document = {
-        "format": FORMAT,
-        "version": VERSION,
-        "revenue": certificate.revenue,
-        "upper_bound": certificate.upper_bound,
-        **({"note": market.assumption} if isinstance(market, WelfareOracle) else {}),
-        "auction": writer.subject(),
-        "mechanism": writer.mechanism(certificate.mechanism),
-        "proof": writer.proof(certificate),
-    }
-    if certificate.witnesses:
-        document["witnesses"] = JsonRows(map(_line, certificate.witnesses))
-    yield from pretty(document)
-    yield "\n"

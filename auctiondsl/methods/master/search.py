@@ -9,12 +9,12 @@ from auctiondsl.lp.branching import Node, Search
 from auctiondsl.lp.floats import Backend
 from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import made_exact
-from auctiondsl.methods.findings import Findings
 from auctiondsl.methods.master.fallbacks import simple_mechanism, welfare_bound
 from auctiondsl.methods.master.generation import Generation
 from auctiondsl.methods.master.program import Master
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.supply import Described, Generated, has_description
+from auctiondsl.methods.method import Findings
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Stopped, Watch
 

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 from auctiondsl.certificates.proofs import Incentive, IncentiveProof, Leaf
 from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
-from auctiondsl.methods.findings import Findings
+from auctiondsl.methods.method import Findings
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.valuations import OxsMarket, XorMarket
 

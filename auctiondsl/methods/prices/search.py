@@ -6,7 +6,7 @@ from auctiondsl.lp.backends.choosing import DEFAULT
 from auctiondsl.lp.floats import Backend
 from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import solve_exactly
-from auctiondsl.methods.findings import Findings
+from auctiondsl.methods.method import Findings
 from auctiondsl.methods.prices.compact import Compact
 from auctiondsl.methods.prices.symmetry import Folded, is_symmetric
 from auctiondsl.problem.auction import Auction

@@ -12,7 +12,7 @@ from typing import Any, ClassVar
 from auctiondsl.errors import LimitError
 from auctiondsl.limits import MAX_STATES
 from auctiondsl.problem.priors.finite import Supports
-from auctiondsl.problem.types import Allocation, Lot, Type
+from auctiondsl.problem.types import Allocation, Lot, Profile, Type
 
 #: A signed weight for each bidder and lot: all floats, or all exact.
 Weights = Sequence[Sequence[Any]]
@@ -52,6 +52,10 @@ class Market(ABC):
 
     def values(self, bidder_type: Type, lots: Sequence[Lot]) -> list[Fraction]:
         return [self.value(bidder_type, lot) for lot in lots]
+
+    def values_at(self, bidder: int, profile: Profile, lots: Sequence[Lot]) -> list[Fraction]:
+        """What the lots are worth to a bidder when these are the true types."""
+        return self.values(profile[bidder], lots)
 
     def allows(self, allocation: Allocation) -> bool:
         used: Hashable | None = 0

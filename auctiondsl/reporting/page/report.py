@@ -76,7 +76,9 @@ def _paper(solution: Solution) -> Iterator[Block]:
     yield f"{_facts(auction)}."
     for line in verdict(solution).split("\n"):
         yield " ".join(clipped(word, _LONGEST_WORD) for word in line.rstrip(".").split()) + "."
-    yield from _fitted(lambda most: [listings.rule_table(solution.mechanism, most)])
+    yield from _fitted(
+        lambda most: [listings.rule_table(solution.listed("a report").mechanism, most)]
+    )
     yield from _fitted(_account(solution).multiplier_tables)
 
 

@@ -1,0 +1,112 @@
+"""A whole certificate to and from JSON. It is version 1 whenever version 1 can say it."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from auctiondsl.certificates.format.shapes import (
+    brief,
+    document,
+    fields,
+    inside,
+    listed,
+    number,
+)
+from auctiondsl.certificates.format.subject import read_subject, written_subject
+from auctiondsl.certificates.format.writing import JsonRows, json_line, pretty
+from auctiondsl.certificates.kinds import Kind
+from auctiondsl.certificates.proofs import Certificate
+from auctiondsl.errors import InputError
+from auctiondsl.files import PathLike
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
+
+FORMAT = "auctiondsl-certificate"
+VERSIONS = (1, 2)
+
+T = TypeVar("T")
+
+
+def write_document(
+    certificate: Certificate[Any, Any], mechanism: Kind[Any] | None, proof: Kind[Any]
+) -> Iterator[str]:
+    auction = certificate.auction
+    by_profiles = proof.listed and (mechanism is None or mechanism.listed)
+    written: dict[str, object] = {"format": FORMAT, "version": 2}
+    if mechanism is None:
+        written["impossible"] = True
+    elif by_profiles and not auction.features:
+        written |= {"version": 1, "revenue": certificate.revenue, "upper_bound": certificate.bound}
+    else:
+        written |= {key: getattr(certificate, key) for key in ("revenue", "objective", "bound")}
+    if isinstance(auction.market, WelfareOracle):
+        written["note"] = auction.market.assumption
+    written["auction"] = written_subject(auction, by_profiles)
+    if mechanism:
+        parts = mechanism.write(auction, certificate.mechanism)
+        written["mechanism"] = {"kind": mechanism.name, **parts}
+    written["proof"] = {"kind": proof.name, **proof.write(auction, certificate.proof)}
+    if certificate.witnesses:
+        written["witnesses"] = JsonRows(map(json_line, certificate.witnesses))
+    yield from pretty(written)
+    yield "\n"
+
+
+def require_format(value: object, name: str, *versions: int) -> int:
+    """The document's version."""
+    if not isinstance(value, dict) or value.get("format") != name:
+        found = brief(value.get("format")) if isinstance(value, dict) else "missing"
+        hint = "`auc solve -o` writes a certificate. A saved lottery can only be verified or run."
+        raise InputError(f'"format" is {found}, not "{name}"', hint)
+    known = list(map(str, versions))
+    if value.get("version") not in known:
+        raise InputError(
+            f"unknown format version {brief(value.get('version'))}; "
+            f"this release reads {' and '.join(known)}",
+            "A newer release of auctiondsl may read it.",
+        )
+    return int(value["version"])
+
+
+def _part(read: dict[str, Any], key: str, kinds: Sequence[Kind[T]], auction: Auction) -> T:
+    value = read[key]
+    with inside(key):
+        for kind in kinds:
+            if isinstance(value, dict) and value.get("kind") == kind.name:
+                return kind.read(auction, value)
+        names = " or ".join(brief(kind.name) for kind in kinds)
+        raise InputError(f'expected an object whose "kind" is {names}')
+
+
+def _stated(read: dict[str, Any], key: str) -> Fraction:
+    with inside(key):
+        return number(read[key])
+
+
+def read_document(
+    path: PathLike,
+    mechanisms: Sequence[Kind[Any]],
+    proofs: Sequence[Kind[Any]],
+    oracle: OracleFunction | None,
+    max_profiles: int,
+) -> Certificate[Any, Any]:
+    with document(path) as value:
+        version = require_format(value, FORMAT, *VERSIONS)
+        impossible = version > 1 and value.get("impossible") is True
+        numbers = ("revenue", "objective", "bound")
+        if version == 1:
+            numbers = ("revenue", "revenue", "upper_bound")
+            mechanisms, proofs = ([k for k in kinds if k.listed] for kinds in (mechanisms, proofs))
+        keys = ("impossible",) if impossible else (*numbers, "mechanism")
+        read = fields(value, "format", "version", *keys, "auction", "proof", optional=["witnesses"])
+        with inside("auction"):
+            auction = read_subject(read["auction"], oracle, max_profiles, version)
+        if impossible:
+            return Certificate.of_impossibility(auction, _part(read, "proof", proofs, auction))
+        mechanism = _part(read, "mechanism", mechanisms, auction)
+        proof = _part(read, "proof", proofs, auction)
+        with inside("witnesses"):
+            rows = listed(read.get("witnesses", []))
+            witnesses = tuple(tuple(map(number, listed(row, len(auction.bidders)))) for row in rows)
+        revenue, objective, bound = (_stated(read, key) for key in numbers)
+        return Certificate(mechanism, proof, revenue, objective, bound, witnesses)

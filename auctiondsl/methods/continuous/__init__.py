@@ -1,0 +1,1 @@
+"""Continuous values: a truthful mechanism, and a bound on all others."""

@@ -1,0 +1,36 @@
+"""The master program, with each way of finding its outcomes."""
+
+from functools import partial
+
+from auctiondsl.errors import InputError
+from auctiondsl.methods.method import Findings, Method, Request
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.oracle import WelfareOracle
+
+
+def require_searchable(auction: Auction) -> None:
+    market = auction.market
+    if auction.deterministic and isinstance(market, WelfareOracle) and not market.binary:
+        raise InputError(
+            f"a deterministic optimum needs the shares of {market} to be 0 or 1",
+            "If they are, say so: WelfareOracle(function, binary=True).",
+        )
+
+
+def _search(name: str, auction: Auction, request: Request) -> Findings:
+    from auctiondsl.methods.master.search import TableSearch
+    from auctiondsl.methods.master.simple_buyer import solve_simple_buyer
+
+    require_searchable(auction)
+    closed_form = solve_simple_buyer(auction) if name == "auto" else None
+    return closed_form or TableSearch(auction, name, request.backend, request.watch).run()
+
+
+METHODS = tuple(
+    Method(name=name, search=partial(_search, way), knows=("procurement",), listed=True)
+    for name, way in {
+        "master": "auto",
+        "column-generation": "column-generation",
+        "ellipsoid": "ellipsoid",
+    }.items()
+)

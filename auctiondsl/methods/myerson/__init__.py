@@ -1,0 +1,1 @@
+"""One item and independent bidders, by Myerson's auction."""

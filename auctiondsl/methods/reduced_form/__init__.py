@@ -1,0 +1,1 @@
+"""Independent Bayesian bidders, by their interim chances."""

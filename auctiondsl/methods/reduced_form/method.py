@@ -1,0 +1,5 @@
+"""The methods of this folder."""
+
+from auctiondsl.methods.method import Method
+
+METHODS: tuple[Method, ...] = ()

@@ -1,0 +1,1 @@
+"""Exchangeable priors, on multisets."""

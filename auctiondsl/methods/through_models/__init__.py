@@ -1,0 +1,1 @@
+"""Solving the abstract models of `models/` through Pyomo."""
