@@ -20,6 +20,8 @@ MAX_ITEMS = 1_000
 MAX_BUNDLES = 2**16
 #: Partial outcomes that an exact welfare routine may try for one bidder.
 MAX_STATES = 2**22
+#: Questions on the way to one leaf of a certificate's branch tree.
+MAX_TREE_DEPTH = 1_000
 #: Combinations of values in one sweep.
 MAX_POINTS = 100_000
 #: Profiles drawn for an estimate of revenue.

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
+from functools import cached_property
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, TypeVar, cast
 
@@ -13,7 +14,7 @@ from auctiondsl.certificates.proofs import (
     SupplyProof,
 )
 from auctiondsl.display import Displayed
-from auctiondsl.errors import CertificateError, InputError, SolverError
+from auctiondsl.errors import CertificateError, InputError, SolverError, StoppedError
 from auctiondsl.exact.numbers import exact, number_text
 from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
@@ -26,6 +27,7 @@ from auctiondsl.problem.priors.continuous import FINITE_GRID
 from auctiondsl.watch import Progress, Watch
 
 if TYPE_CHECKING:
+    from auctiondsl.certificates.explaining import ShadowPrice
     from auctiondsl.methods.method import Findings, Request
 
 T = TypeVar("T")
@@ -89,6 +91,23 @@ class Solution(Displayed):
         if self.certificate.impossible:
             return "impossible"
         return "optimal" if self.objective == self.bound else "bounded"
+
+    @cached_property
+    def conflict(self) -> tuple[str, ...]:
+        """Where no mechanism meets the rules: a few statements that cannot all hold."""
+        from auctiondsl.certificates.explaining import conflict
+
+        return conflict(self.auction, self.certificate.proof) if self.certificate.impossible else ()
+
+    @property
+    def shadow_prices(self) -> tuple["ShadowPrice", ...]:
+        """For each requirement, the most that the objective could gain for each unit of slack."""
+        proof = self.certificate.proof
+        if self.certificate.impossible or not isinstance(proof, IncentiveProof):
+            return ()
+        from auctiondsl.certificates.explaining import shadow_prices
+
+        return shadow_prices(self.auction, proof)
 
     @property
     def is_listed(self) -> bool:
@@ -180,6 +199,8 @@ def solve_as_requested(auction: Auction, name: str, request: "Request") -> Solut
         watch.tell(Progress("checking the proof"))
         certificate = _best_accepted(auction, found)
     notes = list(found.notes)
+    if auction.concept == "universal" and auction.requirements:
+        notes.append("Each deterministic part of a universal mechanism must meet each require.")
     if found.stopped and not watch.remaining:
         notes.append(f"Stopped by {'Ctrl-C' if watch.interrupted else 'the time limit'}.")
     return Solution(certificate, tuple(notes), watch.interrupted, method.name, found.stopped)
@@ -191,22 +212,29 @@ def _best_accepted(auction: Auction, found: "Findings") -> Certificate[Any, Any]
 
     if found.impossible:
         offered = (Certificate.of_impossibility(auction, proof) for proof in found.proofs)
-        return _accepted(check, offered)[0][1]
+        return _accepted(check, offered, found)[0][1]
     sign = auction.objective.sign
-    achieved = _accepted(checked_mechanism, found.mechanisms)
+    achieved = _accepted(checked_mechanism, found.mechanisms, found)
     (revenue, objective), mechanism = max(achieved, key=lambda pair: sign * pair[0].objective)
-    bounds = _accepted(lambda proof: checked_bound(auction, proof), found.proofs)
+    bounds = _accepted(lambda proof: checked_bound(auction, proof), found.proofs, found)
     bound, proof = min(bounds, key=lambda pair: sign * pair[0])
     return Certificate(mechanism, proof, revenue, objective, bound, _witnesses(mechanism))
 
 
-def _accepted(check: Callable[[T], V], candidates: Iterable[T]) -> list[tuple[V, T]]:
+def _accepted(
+    check: Callable[[T], V], candidates: Iterable[T], found: "Findings"
+) -> list[tuple[V, T]]:
     accepted, reason = [], None
     for candidate in candidates:
         try:
             accepted.append((check(candidate), candidate))
         except CertificateError as error:
             reason = error
+    if not accepted and found.stopped:
+        raise StoppedError(
+            "stopped before there was a mechanism that meets the rules, and a bound",
+            "Allow more time, or use fewer bidders or coarser values.",
+        )
     if not accepted:
         raise SolverError(
             f"the checker rejected what the search found: {reason}",

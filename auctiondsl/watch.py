@@ -39,7 +39,8 @@ class Watch:
         require_seconds(seconds)
         if listener is not None and not callable(listener):
             raise InputError("progress must be a function, such as print")
-        self._deadline = math.inf if seconds is None else time.monotonic() + seconds
+        self._seconds = math.inf if seconds is None else seconds
+        self._deadline = time.monotonic() + self._seconds
         self._listener = listener
         self.interrupted = False
         #: Work for this thread while a solver keeps another busy.
@@ -61,6 +62,17 @@ class Watch:
         """Tell the listener, and stop if time is up."""
         self.tell(progress)
         self.check()
+
+    @contextmanager
+    def grace(self) -> Iterator[None]:
+        """A little more time, for making the most of a search that was stopped."""
+        before = self._deadline, self.interrupted
+        extra = 1.0 if self.interrupted else 1.0 + self._seconds / 20
+        self._deadline, self.interrupted = time.monotonic() + extra, False
+        try:
+            yield
+        finally:
+            self._deadline, self.interrupted = before
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

@@ -12,17 +12,13 @@ from auctiondsl.certificates.require import fraction, require
 from auctiondsl.certificates.supply_bound import supply_bound
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.problem.auction import DESIGN_FEATURES
 
 
 def _checked_prices(mechanism: PriceMechanism) -> Achieved:
     single = mechanism.auction.valuation == "single-item"
     require("prices-setting", single, "a mechanism of prices sells a single item only")
     revenue = fraction(price_mechanism.checked_revenue(mechanism))
-    return Achieved(revenue, revenue)
-
-
-def _checked_table(mechanism: TableMechanism) -> Achieved:
-    revenue = fraction(table_mechanism.checked_revenue(mechanism))
     return Achieved(revenue, revenue)
 
 
@@ -41,8 +37,8 @@ MECHANISMS: tuple[MechanismKind[Any], ...] = (
         holds=TableMechanism,
         read=lambda auction, value: Reader(auction).mechanism(value),
         write=lambda auction, mechanism: Writer(auction).mechanism(mechanism),
-        check=_checked_table,
-        knows=("procurement",),
+        check=table_mechanism.checked_table,
+        knows=DESIGN_FEATURES,
         listed=True,
     ),
 )
@@ -65,7 +61,7 @@ PROOFS: tuple[ProofKind[Any], ...] = (
         read=lambda auction, value: Reader(auction).proof(value),
         write=lambda auction, proof: Writer(auction).proof(proof),
         check=lambda auction, proof: fraction(incentive_bound(auction, proof)),
-        knows=("procurement",),
+        knows=DESIGN_FEATURES,
         listed=True,
     ),
 )

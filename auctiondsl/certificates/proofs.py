@@ -1,4 +1,4 @@
-"""Upper bounds on revenue, as data. docs/reference/certificates.md says why each one is a proof."""
+"""Bounds on the objective, as data. docs/reference/certificates.md says why each one is a proof."""
 
 from dataclasses import dataclass
 from fractions import Fraction
@@ -29,6 +29,8 @@ class Leaf(Generic[M]):
 
     multipliers: M
     penalty: Fraction = Fraction(0)
+    #: Multipliers on requirements: its position, a profile or None for the average, and the number.
+    requirements: tuple[tuple[int, Point | None, Fraction], ...] = ()
 
 
 #: A case analysis in preorder: a branch, then its subtree for "no", then that for "yes".

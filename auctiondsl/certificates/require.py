@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 from sympy.polys.domains import QQ
 
 from auctiondsl.certificates.proofs import Branch, Leaf, Tree
-from auctiondsl.errors import CertificateError
+from auctiondsl.errors import CertificateError, LimitError
 from auctiondsl.exact.numbers import number_text
+from auctiondsl.limits import MAX_TREE_DEPTH
 from auctiondsl.mechanisms.tables import Point
 from auctiondsl.problem.auction import Auction
 
@@ -51,16 +52,24 @@ def require(rule: str, holds: object, fault: str | Callable[[], str]) -> None:
 
 def cases(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
     """Each leaf with the answers that lead to it. Together they cover every possibility."""
+    open_cases = 1
+    for node in tree:
+        # A leaf past the end begins another tree, which adds cases and excuses none.
+        open_cases = max(open_cases, 1) + (1 if isinstance(node, Branch) else -1)
+    require("cases-complete", not open_cases, "a case of the branch tree has no leaf")
+    return _leaves(tree)
+
+
+def _leaves(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
     answers: list[tuple[Branch, bool]] = []
-    complete = False
     for node in tree:
         if isinstance(node, Branch):
             answers.append((node, False))
+            if len(answers) > MAX_TREE_DEPTH:
+                raise LimitError(f"a branch tree is more than {MAX_TREE_DEPTH:,} deep, the limit")
         else:
             yield answers.copy(), node
             while answers and answers[-1][1]:
                 answers.pop()
             if answers:
                 answers[-1] = answers[-1][0], True
-        complete = not answers
-    require("cases-complete", complete, "a case of the branch tree has no leaf")

@@ -8,6 +8,7 @@ from collections.abc import Hashable, Sequence
 from auctiondsl.certificates.require import ZERO, Q, fraction, q
 from auctiondsl.exact.matching import best_matching
 from auctiondsl.problem.markets.feasible import Knapsack, Slots, Units
+from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.markets.market import Market, Weights, require_few_states
 from auctiondsl.problem.markets.oracle import WelfareOracle
 from auctiondsl.problem.markets.valuations import Additive, UnitDemand
@@ -16,6 +17,8 @@ from auctiondsl.problem.types import Lot
 
 def most_welfare(market: Market, weights: Weights, lots: Sequence[Lot]) -> Q:
     """`weights[i][k]` is what giving `lots[k]` to bidder i is worth."""
+    if isinstance(market, General):
+        return max(sum(column, ZERO) for column in zip(*weights, strict=True))
     if isinstance(market, Additive):
         return sum((max(ZERO, *column) for column in zip(*weights, strict=True)), ZERO)
     if isinstance(market, Units):

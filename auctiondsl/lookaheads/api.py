@@ -101,7 +101,6 @@ def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None
     """
     from auctiondsl.checker import checked_bound, checked_revenue
     from auctiondsl.methods.master.fallbacks import welfare_bound
-    from auctiondsl.methods.master.seats import Seats
     from auctiondsl.methods.prices.compact import Compact
 
     auction, listed = mechanism.auction, written_out(mechanism)
@@ -112,7 +111,7 @@ def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None
     elif auction.by_prices:
         proofs += Compact(auction).quick_proofs()
     else:
-        proofs.append(welfare_bound(Seats(auction)))
+        proofs.append(welfare_bound(auction))
     bound, proof = min(((checked_bound(auction, p), p) for p in proofs), key=lambda pair: pair[0])
     revenue = checked_revenue(listed)
     return Solution(Certificate(listed, proof, revenue, revenue, bound), method="lookahead")

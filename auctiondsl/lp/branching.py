@@ -8,6 +8,7 @@ import heapq
 import itertools
 from collections import defaultdict
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Protocol
@@ -17,7 +18,7 @@ import numpy as np
 from auctiondsl.exact.numbers import Ints, Rationals, wide_enough
 from auctiondsl.lp.floats import Floats
 from auctiondsl.lp.program import Optimum
-from auctiondsl.watch import Progress, Watch
+from auctiondsl.watch import Progress, Stopped, Watch
 
 _WHOLE = 1e-6
 #: A question that has been asked fewer times than this, each way, is tried before it is chosen.
@@ -45,6 +46,9 @@ class Node:
     split: tuple[int, "Node", "Node"] | None = None
     #: At a leaf: the multipliers and the penalty.
     proof: tuple[Rationals, int] | None = None
+    #: What the proof shows, and the penalty that it took to enforce the answers.
+    bound: Fraction = Fraction(0)
+    penalty: int = 0
 
     def preorder(self) -> Iterator["Node"]:
         stack = [self]
@@ -56,7 +60,7 @@ class Node:
 
 @dataclass
 class Search:
-    """Maximises over whole answers. Answering no to everything must be feasible, with value 0."""
+    """Looks for whole answers that are worth more than `value`, and keeps the best."""
 
     relaxation: Relaxation
     watch: Watch
@@ -65,6 +69,8 @@ class Search:
     #: Revenue is the value over this. It is only shown.
     scale: int | None = None
     value: Fraction = Fraction(0)
+    #: Whether whole answers that just reach `value` are enough, and end the search.
+    enough: bool = False
     best: Optimum | None = None
     root: Node = field(default_factory=lambda: Node({}))
     #: What each answer has cost in trials, for each unit moved. A related search may start it off.
@@ -76,7 +82,7 @@ class Search:
         order = itertools.count()
         waiting = [(-np.inf, next(order), self.root)]
         visited = 0
-        while waiting:
+        while waiting and not (self.enough and self.best):
             highest, _, node = heapq.heappop(waiting)
             while children := self._visit(node):
                 bound, node, other = children
@@ -87,6 +93,31 @@ class Search:
                 shown = float(self.value / self.scale), -highest / self.scale  # type: ignore[assignment]
             self.watch.report(Progress("branching", visited, None, *shown))
 
+    def close_early(self, root: Optimum) -> None:
+        """Cut an unfinished tree back to a proof. While time lasts, its highest case is split."""
+        order = itertools.count()
+        self.root.proof = root.dual, 0
+        cases = [(-root.value, next(order), self.root)]
+        with suppress(Stopped):
+            while split := cases[0][2].split:
+                bounds = [self._proved(child) for child in split[1:]]
+                heapq.heappop(cases)
+                for bound, child in zip(bounds, split[1:], strict=True):
+                    heapq.heappush(cases, (-bound, next(order), child))
+        for _, _, node in cases:
+            node.split = None
+
+    def _proved(self, node: Node) -> Fraction:
+        """Give the node multipliers, if it has none yet, and return their bound."""
+        if node.proof is None:
+            self.watch.check()
+            penalty = node.penalty or self._penalty
+            bonus, collected = self._bonus(node.answers, penalty)
+            self.relaxation.guess(bonus)
+            optimum = self.relaxation.settle(bonus)[0]
+            node.proof, node.bound = (optimum.dual, penalty), optimum.value - collected
+        return node.bound
+
     def _bonus(self, answers: dict[int, bool], penalty: int) -> tuple[Ints, int]:
         """What each yes earns, and what a point that honours all the answers collects."""
         bonus = wide_enough(np.zeros(self.relaxation.questions, np.int64), penalty)
@@ -94,6 +125,8 @@ class Search:
         return bonus, penalty * sum(answers.values())
 
     def _closes(self, bound: Fraction | float) -> bool:
+        if self.enough:
+            return bound < self.value
         return bound < self.value + 1 if self.lattice else bound <= self.value
 
     def _visit(self, node: Node) -> tuple[float, Node, Node] | None:
@@ -102,9 +135,13 @@ class Search:
         penalty = self._penalty
         while True:
             self.watch.check()
+            node.penalty = penalty
             bonus, collected = self._bonus(node.answers, penalty)
             guess = self.relaxation.guess(bonus)
-            if guess and not self._closes((bound := guess[0] - collected) - 1e-9 * abs(guess[0])):
+            noise = 1e-9 * max(1, abs(guess[0])) if guess else 0
+            if guess and not self._closes(
+                (bound := guess[0] - collected) + (noise if self.enough else -noise)
+            ):
                 if np.abs(guess[1][asked] - wanted).max(initial=0) > _WHOLE:
                     penalty *= 8
                     continue
@@ -124,7 +161,7 @@ class Search:
                         node, float(min(exact, Fraction(10**300))), rough, open_.tolist()[:1]
                     )
                 self.value, self.best = exact, optimum
-            node.proof = optimum.dual, penalty
+            node.proof, node.bound = (optimum.dual, penalty), exact
             return None
 
     def _split(

@@ -52,14 +52,20 @@ class Entry:
         chances: dict[Lot, Fraction] = defaultdict(Fraction)
         for chance, allocation in self.lottery:
             chances[allocation[bidder]] += chance
-        lots = sorted(chances, key=lambda lot: sorted(lot) if isinstance(lot, frozenset) else lot)
+        lots = sorted(chances, key=_in_order)
         return Option(tuple((chances[lot], lot) for lot in lots), self.payments[bidder])
+
+
+def _in_order(lot: Lot) -> tuple[str, Any]:
+    """A key that sorts any lots: shares, bundles, or outcomes of several kinds."""
+    return type(lot).__name__, sorted(lot) if isinstance(lot, frozenset) else lot
 
 
 @dataclass(frozen=True, eq=False)
 class TableMechanism(Mechanism):
     """At a listed bid vector, its entry applies. Elsewhere it depends on the auction:
 
+    - where `Auction.on_supports`, every vector of the prior's types is listed, and others refused;
     - under Bayesian truthfulness nothing is sold, and a type that the prior lacks is refused;
     - where `Auction.rounds_down`, each bid is rounded down to its axis, and every vector is listed;
     - otherwise each bidder takes her favourite option on her line's menu, if the line has one.
@@ -76,10 +82,12 @@ class TableMechanism(Mechanism):
 
     @cached_property
     def lines(self) -> dict[Line, list[Point]]:
-        """The lines that meet the prior's support, each with its listed bid vectors in order."""
+        """The lines that have a menu, each with its listed bid vectors in order."""
         require_few_lines(self.auction)
         bidders = range(len(self.auction.bidders))
-        support = map(tuple, self.auction.support.tolist())
+        support = (
+            self.entries if self.auction.on_supports else map(tuple, self.auction.support.tolist())
+        )
         lines: dict[Line, list[Point]] = {line_of(i, p): [] for p in support for i in bidders}
         for point in sorted(self.entries):
             for i in bidders:
@@ -90,7 +98,7 @@ class TableMechanism(Mechanism):
     def menu(self, line: Line) -> list[Option]:
         """The distinct options on a line. Under ex-post participation, leaving is one of them."""
         options = [self.entries[point].option(line[0]) for point in self.lines.get(line, ())]
-        if self.auction.ex_post or not options:
+        if (self.auction.ex_post and not self.auction.general) or not options:
             options.append(Option(((Fraction(1), self.auction.market.nothing),), Fraction(0)))
         return list(dict.fromkeys(options))
 
@@ -109,13 +117,14 @@ class TableMechanism(Mechanism):
         point = tuple(p.get(bid, -1) for p, bid in zip(auction.joint.positions, bids, strict=True))
         if point in self.entries:
             return self.entries[point]
+        if -1 in point and (auction.bayesian or auction.on_supports):
+            i = point.index(-1)
+            which = "A Bayesian mechanism" if auction.bayesian else "With these rules a mechanism"
+            raise InputError(
+                f"bidder {auction.bidders[i]} never has the type {auction.show(bids[i])}",
+                f"{which} is defined only for the types in its prior.",
+            )
         if auction.bayesian:
-            if -1 in point:
-                i = point.index(-1)
-                raise InputError(
-                    f"bidder {auction.bidders[i]} never has the type {auction.show(bids[i])}",
-                    "A Bayesian mechanism is defined only for the types in its prior.",
-                )
             nobody = (auction.market.nothing,) * len(bids)
             return Entry(((Fraction(1), nobody),), (Fraction(0),) * len(bids))
         picks = [self._favourite(bid, line_of(i, point)) for i, bid in enumerate(bids)]
@@ -127,16 +136,25 @@ class TableMechanism(Mechanism):
         return max(self.menu(line), key=lambda o: (self.worth(bidder_type, o) - o.price, o.price))
 
     def outcomes(self, bids: Profile) -> Iterator[Outcome]:
-        """A payment is split over the coins in proportion to the bid's value for the lot.
+        entry = self.entry(bids)
+        payments = [self._at_each_coin(i, bid, entry) for i, bid in enumerate(bids)]
+        for (chance, allocation), paid in zip(
+            entry.lottery, zip(*payments, strict=True), strict=True
+        ):
+            yield Outcome(chance, allocation, paid)
 
-        So a bidder who pays at most her value on average does so at every coin.
+    def _at_each_coin(self, bidder: int, bid: Type, entry: Entry) -> list[Fraction]:
+        """Her expected payment, split over the coins in proportion to what she could pay at each.
+
+        That is her value for the lot, or her budget if it is less. So a bidder who pays at most
+        that on average does so at every coin. Where only her budget counts, nothing is split.
         """
-        entry, value = self.entry(bids), self.auction.market.value
-        expected = [self.worth(bid, entry.option(i)) for i, bid in enumerate(bids)]
-        for chance, allocation in entry.lottery:
-            sides = zip(bids, allocation, entry.payments, expected, strict=True)
-            payments = (
-                price * value(bid, lot) / worth if price > 0 and worth else price
-                for bid, lot, price, worth in sides
-            )
-            yield Outcome(chance, allocation, tuple(payments))
+        auction, price = self.auction, entry.payments[bidder]
+        budget, even = auction.budget(bidder), [price] * len(entry.lottery)
+        if price <= 0 or auction.general or (budget is not None and not auction.ex_post):
+            return even
+        payable = [auction.market.value(bid, lots[bidder]) for _, lots in entry.lottery]
+        if budget is not None:
+            payable = [min(value, budget) for value in payable]
+        expected = sum(p * most for (p, _), most in zip(entry.lottery, payable, strict=True))
+        return [price * most / expected for most in payable] if expected else even

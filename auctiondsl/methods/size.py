@@ -24,13 +24,17 @@ def model_size(auction: Auction) -> Size:
         return Size(len(compact.keys), len(compact.steps) + len(compact.crossings))
     from auctiondsl.methods.master.incentives import Pointwise
     from auctiondsl.methods.master.seats import Seats
-    from auctiondsl.methods.master.supply import Described, Generated, has_description
+    from auctiondsl.methods.master.supply import Generated, described
 
-    seats, described = Seats(auction), has_description(auction.market)
-    supply = (Described(seats) if described else Generated(seats)).columns()
-    pointwise = Pointwise(seats)
+    seats = Seats(auction)
+    supply = described(seats) or Generated(seats)
+    columns, pointwise = supply.columns(), Pointwise(seats, auction)
     lengths = np.diff(seats.first_type if auction.bayesian else seats.bounds)
     neighbours_do = pointwise.ordered and not auction.bayesian
     lies = int(((2 if neighbours_do else lengths) * (lengths - 1)).sum())
     staying = len(pointwise.staying()) if auction.ex_post else sum(auction.joint.grid.shape)
-    return Size(len(seats) + supply.count, len(supply.limits) + lies + staying, not described)
+    required = sum(len(seats.points) if rule.always else 1 for rule in auction.requirements)
+    rows = len(columns.limits) + lies + required
+    if auction.participation != "none":
+        rows += staying
+    return Size(len(seats) + columns.count, rows, not supply.complete)

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping, Set
 from dataclasses import Field, dataclass, field, fields, replace
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, Protocol
 
 import numpy as np
@@ -12,10 +12,11 @@ from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
 from auctiondsl.exact.numbers import Index, Rationals, count_text, number_text, times, total
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.markets.feasible import FeasibleSet, Units
 from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.markets.market import Market
-from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS, Items
 from auctiondsl.problem.priors.continuous import FINITE_GRID, Continuous
 from auctiondsl.problem.priors.finite import Joint, Prior, Supports
 from auctiondsl.problem.rules import NOTHING, REVENUE, Objective, Requirement
@@ -41,6 +42,20 @@ FIRST_FIELDS = (
     "concept",
     "participation",
     "subsidies",
+)
+
+
+#: The features of a design problem on a finite prior. A new one joins once tables can have it.
+DESIGN_FEATURES = (
+    "valuation general",
+    "objective",
+    "require",
+    "budget",
+    "payments forbidden",
+    "lies",
+    "procurement",
+    "participation none",
+    "feasible with items",
 )
 
 
@@ -145,7 +160,45 @@ class Auction(Displayed):
 
     @cached_property
     def market(self) -> Market:
-        return self.general or market_of(self.valuation, len(self.items), self.feasible)
+        market = self.general or market_of(self.valuation, len(self.items), self.feasible)
+        if not isinstance(market, Items):
+            return market
+        most = self.feasible.count if isinstance(self.feasible, Units) else market.count
+        # An additive bidder's lots are single items only while each can be decided by itself.
+        additive = self.valuation == "additive"
+        if additive:
+            every_bundle = most < market.count or bool(self.budgets and self.pays_within_value)
+        else:
+            every_bundle = self._wants_items_handed_out()
+        if every_bundle or most < market.count:
+            return Bundled(market.count, market, min(most, market.count), every_bundle)
+        return market
+
+    def _wants_items_handed_out(self) -> bool:
+        """Whether some rule gains from a bidder's getting an item that is worth nothing to her."""
+        wanted = [(self.objective.linear, self.objective.sign)]
+        wanted += [(rule.slack, 0 if rule.equation else 1) for rule in self.requirements]
+        return any(
+            term.quantity == "gets" and sign * coefficient >= 0
+            for linear, sign in wanted
+            for term, coefficient in linear.everywhere()
+        )
+
+    def budget(self, bidder: int) -> Fraction | None:
+        return self.budgets[bidder] if self.budgets else None
+
+    @property
+    def pays_within_value(self) -> bool:
+        """Whether participation holds at each coin, and not just on average over them."""
+        return self.ex_post and not self.general
+
+    def may_lie(self, bidder: int, true: Type, report: Type) -> bool:
+        return self.lies is None or (bidder, true, report) in self.lies
+
+    @property
+    def for_revenue_alone(self) -> bool:
+        """Whether it has no features, but perhaps that it is told as a procurement."""
+        return self.unknown_feature(["procurement"]) is None
 
     @cached_property
     def features(self) -> tuple[str, ...]:
@@ -225,7 +278,7 @@ class Auction(Displayed):
     @property
     def by_prices(self) -> bool:
         """Whether some optimal mechanism just offers each bidder a random price (Appendix D.2)."""
-        plain = self.valuation == "single-item" and not self.unknown_feature(["procurement"])
+        plain = self.valuation == "single-item" and self.for_revenue_alone
         return plain and self.ex_post and not self.bayesian
 
     @property
@@ -335,11 +388,14 @@ class Auction(Displayed):
             scale = joint.total * values[0].denominator
             return Fraction(total(times(highest, joint.weights)), scale)
         lots = market.lots(joint.types)
-        worth = [{t: market.values(t, lots) for t in support} for support in joint.types]
-        expected = Fraction(0)
+        worth, expected = cache(lambda t: market.values(t, lots)), Fraction(0)
         for profile, chance in joint.rows():
-            best = market.best([table[t] for table, t in zip(worth, profile, strict=True)], lots)
-            expected += chance * sum(map(market.value, profile, best))
+            if self.general:
+                table = [market.values_at(i, profile, lots) for i in range(len(profile))]
+                expected += chance * max(map(sum, zip(*table, strict=True)))
+            else:
+                best = market.best(list(map(worth, profile)), lots)
+                expected += chance * sum(map(market.value, profile, best))
         return expected
 
 

@@ -74,8 +74,12 @@ class Linear:
 
     def terms(self) -> Iterator[Term]:
         """Each term that it has anywhere, perhaps more than once."""
+        return (term for term, _ in self.everywhere())
+
+    def everywhere(self) -> Iterator[tuple[Term, Fraction]]:
+        """Each term with each coefficient that it has anywhere."""
         for coefficients in (self.common, *self._listed.values()):
-            yield from (term for term, _ in coefficients)
+            yield from coefficients
 
 
 @dataclass(frozen=True)

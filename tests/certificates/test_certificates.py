@@ -116,7 +116,7 @@ def test_damage_of_any_shape_is_an_error_of_ours(name, tmp_path):
         (lambda data: b"", "not valid JSON"),
         (lambda data: b"\xff\xfe\xfd" + data, "JSON"),
         (lambda data: b"[" * 100_000, "JSON"),
-        (lambda data: data.replace(b'"version": 1', b'"version": 2'), "newer release"),
+        (lambda data: data.replace(b'"version": 1', b'"version": 3'), "newer release"),
         (lambda data: data.replace(b'"revenue"', b'"upper_bound"'), "twice"),
         (lambda data: data.replace(b'"offers"', b'"offer"'), 'mechanism: the key "offers"'),
         (lambda data: data.replace(b'"1/3"', b'"1/4"'), "prior: the probabilities sum to 5/6"),

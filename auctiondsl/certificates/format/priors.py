@@ -20,6 +20,7 @@ from auctiondsl.certificates.format.writing import JsonRows, number_rows, type_l
 from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.numbers import Rationals, number_text, total
 from auctiondsl.limits import MAX_NESTING
+from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.markets.valuations import Items, OxsMarket, XorMarket
@@ -29,6 +30,8 @@ from auctiondsl.problem.types import Interval, Oxs, Type, Xor
 
 
 def read_type(market: Market, value: object) -> Type:
+    if isinstance(market, Bundled):
+        market = market.valuation
     if isinstance(market, OxsMarket):
         return market.read_type(Oxs(*(map(number, listed(clause)) for clause in listed(value))))
     if isinstance(market, XorMarket):

@@ -85,6 +85,8 @@ class Reader:
         return self._parsed(value) if isinstance(value, str) else number(value)
 
     def _lot(self, value: object) -> Lot:
+        if general := self.auction.general:
+            return general.outcomes[_position(value, general.outcomes, "outcome")]
         several = self.auction.valuation in ITEM_MARKETS
         return frozenset(map(whole, listed(value))) if several else self._number(value)
 
@@ -118,11 +120,21 @@ class Reader:
                 name, bids, lot = listed(fields(node, "branch")["branch"], 3)
                 nodes.append(Branch(self._bidder(name), self._point(bids), self._lot(lot)))
             else:
-                leaf = fields(node, "multipliers", optional=["penalty"])
-                nodes.append(
-                    Leaf(multipliers(leaf["multipliers"]), number(leaf.get("penalty", "0")))
-                )
+                leaf = fields(node, "multipliers", optional=["penalty", "requirements"])
+                penalty = number(leaf.get("penalty", "0"))
+                required = self._requirements(leaf.get("requirements", []))
+                nodes.append(Leaf(multipliers(leaf["multipliers"]), penalty, required))
         return tuple(nodes)
+
+    def _requirements(self, rows: object) -> tuple[tuple[int, Point | None, Fraction], ...]:
+        return tuple(
+            (
+                _position(k, self.auction.requirements, "requirement"),
+                None if bids is None else self._point(bids),
+                self._number(multiplier),
+            )
+            for k, bids, multiplier in zip(*columns(rows, 3), strict=True)
+        )
 
     def _supply(self, rows: object) -> SupplyMultipliers:
         vectors, values = columns(rows, 2)
@@ -164,6 +176,12 @@ class Reader:
         read = fields(value, "kind", "multipliers", optional=["cuts"])
         cuts = tuple(map(self.cut, listed(read.get("cuts", []))))
         return SupplyProof(self._table(*columns(read["multipliers"], 2)), cuts)
+
+
+def _position(value: object, among: Sequence[object], what: str) -> int:
+    if not 0 <= (position := whole(value)) < len(among):
+        raise InputError(f"there is no {what} at the position {brief(value)}")
+    return position
 
 
 def _kind(value: object, *kinds: str) -> str:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
 
+from auctiondsl.certificates.format.consistency import require_consistent
 from auctiondsl.certificates.format.priors import read_prior, read_type, written_prior
 from auctiondsl.certificates.format.shapes import (
     brief,
@@ -221,4 +222,5 @@ def read_subject(
     auction = replace(auction, **rules)
     if version == 1 and auction.features:
         raise InputError(f"version 1 does not have {auction.features[0]}")
+    require_consistent(auction)
     return auction

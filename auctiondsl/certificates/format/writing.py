@@ -13,6 +13,7 @@ from auctiondsl.certificates.proofs import (
     BranchedCut,
     IncentiveProof,
     Incentives,
+    Leaf,
     RoundedCut,
     SupplyMultipliers,
     SupplyProof,
@@ -20,10 +21,10 @@ from auctiondsl.certificates.proofs import (
 )
 from auctiondsl.exact.numbers import Index, Rationals, number_text
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
-from auctiondsl.mechanisms.tables import Point, TableMechanism
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Supports
-from auctiondsl.problem.types import Interval, Oxs, Xor
+from auctiondsl.problem.types import Interval, Lot, Oxs, Xor
 
 M = TypeVar("M")
 
@@ -109,19 +110,36 @@ class Writer:
             )
             return {"kind": "prices", "offers": JsonRows(rows)}
         entries = (
-            f"[{self._bids(point)}, {json_line(entry.lottery)}, {json_line(entry.payments)}]"
+            f"[{self._bids(point)}, {self._lottery(entry)}, {json_line(entry.payments)}]"
             for point, entry in sorted(mechanism.entries.items())
         )
         return {"kind": "table", "entries": JsonRows(entries)}
 
     def _tree(self, tree: Tree[M], rows: Callable[[M], Iterable[str]]) -> list[dict[str, object]]:
-        names, bids_at = self.auction.bidders, self.auction.bids_at
-        return [
-            {"branch": (names[node.bidder], bids_at(node.point), node.lot)}
-            if isinstance(node, Branch)
-            else {"penalty": node.penalty, "multipliers": JsonRows(rows(node.multipliers))}
-            for node in tree
-        ]
+        return [self._node(node, rows) for node in tree]
+
+    def _node(
+        self, node: Branch | Leaf[M], rows: Callable[[M], Iterable[str]]
+    ) -> dict[str, object]:
+        if isinstance(node, Branch):
+            name, bids = self.auction.bidders[node.bidder], self.auction.bids_at(node.point)
+            return {"branch": (name, bids, self._lot(node.lot))}
+        leaf = {"penalty": node.penalty, "multipliers": JsonRows(rows(node.multipliers))}
+        if node.requirements:
+            leaf["requirements"] = JsonRows(
+                f'[{k}, {self._bids(point) if point else "null"}, "{number_text(multiplier)}"]'
+                for k, point, multiplier in node.requirements
+            )
+        return leaf
+
+    def _lot(self, lot: Lot) -> object:
+        """An outcome is written as its position."""
+        return self.auction.general.places[lot] if self.auction.general else lot
+
+    def _lottery(self, entry: Entry) -> str:
+        if not self.auction.general:
+            return json_line(entry.lottery)
+        return json_line([(chance, list(map(self._lot, lots))) for chance, lots in entry.lottery])
 
     def _supply(self, multipliers: SupplyMultipliers) -> Iterator[str]:
         return (f'[{self._bids(point)}, "{number_text(z)}"]' for point, z in multipliers)

@@ -5,27 +5,43 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.certificates.proofs import IncentiveProof, Leaf
+from auctiondsl.certificates.proofs import Incentive, IncentiveProof, Leaf
 from auctiondsl.exact.numbers import Rationals, summable, times
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import Entry, TableMechanism
-from auctiondsl.methods.master.incentives import Average
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.prices.compact import Compact
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Watch
 
 
-def welfare_bound(seats: Seats) -> IncentiveProof:
-    """Nobody pays more than her value, on average."""
-    family = Average(seats)
-    rows = (family.multiplier(truth, lie, Fraction(1)) for truth, lie in family.staying().tolist())
-    return IncentiveProof((Leaf(tuple(rows)),))
+def welfare_bound(auction: Auction) -> IncentiveProof:
+    """Nobody pays more than her value, on average.
+
+    With an objective of its own, an auction's payments may not cancel. The checker will say.
+    """
+    objective, most = auction.objective, Fraction(0)
+    for term, coefficient in objective.linear.everywhere():
+        if term.quantity in ("revenue", "payment", "utility"):
+            wanted = objective.sign * (-coefficient if term.quantity == "utility" else coefficient)
+            most += max(wanted, Fraction(0))
+    rows = tuple(
+        (Incentive(i, truth, None, None), most)
+        for i in range(len(auction.bidders))
+        for truth in np.unique(auction.support[:, i]).tolist()
+        if most and auction.participation != "none"
+    )
+    return IncentiveProof((Leaf(rows),))
 
 
-def simple_mechanism(seats: Seats) -> PriceMechanism | TableMechanism:
-    if seats.auction.valuation != "single-item":
-        return _posted_price(seats)
+def simple_mechanisms(seats: Seats, watch: Watch) -> list[PriceMechanism | TableMechanism]:
+    """Each is feasible and truthful. Whether it meets other rules is for the checker to say."""
+    if seats.auction.general:
+        return []
+    if seats.auction.valuation != "single-item" or not seats.auction.for_revenue_alone:
+        return [_posted_price(seats)]
     compact = Compact(seats.auction)
-    return compact.mechanism(compact.highest_bidder())
+    return [compact.mechanism(compact.highest_bidder())]
 
 
 def _posted_price(seats: Seats) -> TableMechanism:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Ints, Rationals, times
+from auctiondsl.exact.numbers import Ints, Rationals, magnitude
 from auctiondsl.lp.floats import Approximation, Backend, Floats, Scaled
 from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import estimate, made_exact
@@ -36,12 +36,14 @@ class Generation:
                 return None
             x, value = scaled.primal(last), scaled.value(last)
             answers = master.lots(x).ravel()
-            lies = master.tempting(x, _TOLERANCE * float(master.seats.values.max()))
+            lies = master.tempting(x, _TOLERANCE * magnitude(master.seats.values))
             gain = master.add_outcomes(scaled.dual(last), _TOLERANCE * abs(value) / len(x), bonus)
             added = master.add_lies(lies)
             if bonus is None:
-                scale = master.seats.scale
-                lower, upper = None if added else value / scale, (value + float(gain)) / scale
+                lower = upper = None
+                if master.rules.for_revenue_alone:
+                    lower = None if added else value / master.scale
+                    upper = (value + float(gain)) / master.scale
                 columns = len(x) - len(master.seats)
                 self._watch.report(Progress("generating", self.rounds, columns, lower, upper))
             if not gain and not added:
@@ -54,8 +56,7 @@ class Generation:
             x, y = (side.numerators.astype(object) for side in (optimum.primal, optimum.dual))
             answers = Rationals(master.lots(x).ravel(), optimum.primal.denominator)
             lies = master.tempting(x, 0)
-            extra = None if bonus is None else times(bonus, optimum.dual.denominator)
-            gain = master.add_outcomes(y, 0, extra)
+            gain = master.add_outcomes(y, 0, bonus, optimum.dual.denominator)
             if not master.add_lies(lies) and not gain:
                 return optimum, answers
             self.guess(bonus)

@@ -4,7 +4,7 @@ from functools import partial
 
 from auctiondsl.errors import InputError
 from auctiondsl.methods.method import Findings, Method, Request
-from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 from auctiondsl.problem.markets.oracle import WelfareOracle
 
 
@@ -26,11 +26,15 @@ def _search(name: str, auction: Auction, request: Request) -> Findings:
     return closed_form or TableSearch(auction, name, request.backend, request.watch).run()
 
 
-METHODS = tuple(
-    Method(name=name, search=partial(_search, way), knows=("procurement",), listed=True)
-    for name, way in {
-        "master": "auto",
-        "column-generation": "column-generation",
-        "ellipsoid": "ellipsoid",
-    }.items()
+METHODS = (
+    Method(name="master", search=partial(_search, "auto"), knows=DESIGN_FEATURES, listed=True),
+    Method(
+        name="column-generation",
+        search=partial(_search, "column-generation"),
+        knows=DESIGN_FEATURES,
+        listed=True,
+    ),
+    Method(
+        name="ellipsoid", search=partial(_search, "ellipsoid"), knows=("procurement",), listed=True
+    ),
 )

@@ -1,6 +1,7 @@
 """The bid vectors at which a table mechanism is decided, and who has a say at each."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
 from functools import cache, cached_property
 
 import numpy as np
@@ -50,20 +51,41 @@ class Seats:
         #: Line k holds the seats from `bounds[k]` up to `bounds[k + 1]`.
         self.bounds: Index = np.concatenate([*map(np.add, starts, offsets), offsets[-1:]])
         self.line: Index = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
-        #: The prior's weight on each seat's bid vector.
-        self.mass: Ints = np.r_[auction.joint.weights, 0][find(support, keys)][self.point]
+        #: The prior's weight on each bid vector, and on each seat's.
+        self.point_mass: Ints = np.r_[auction.joint.weights, 0][find(support, keys)]
+        self.mass: Ints = self.point_mass[self.point]
 
-        flat = [v for axis in auction.axes for t in axis for v in market.values(t, self.lots)]
-        scaled = Rationals.of(flat)
-        #: What each type would pay for each lot, in units of 1 / `unit`.
-        self.values: Ints = scaled.numerators.reshape(-1, len(self.lots))
+        interdependent = bool(auction.general and auction.general.interdependent)
+        #: The row of `values` by which each seat judges a deal, if its bid vector is the truth.
+        self.judge: Index = np.arange(len(self)) if interdependent else self.type
+        flat = [value for row in self._judges_values(interdependent) for value in row]
+        scaled = Rationals.of([*flat, *(budget or 0 for budget in auction.budgets)])
+        #: What each judge would pay for each lot, in units of 1 / `unit`.
+        self.values: Ints = scaled.numerators[: len(flat)].reshape(-1, len(self.lots))
         self.unit = scaled.denominator
+
+    def _judges_values(self, interdependent: bool) -> Iterator[list[Fraction]]:
+        auction, market = self.auction, self.auction.market
+        if interdependent:
+            for i, point in zip(self.bidder.tolist(), self.point.tolist(), strict=True):
+                yield market.values_at(i, auction.bids_at(self.vectors[point]), self.lots)
+            return
+        for i, axis in enumerate(auction.axes):
+            # Her own type is all that is read of a profile.
+            yield from (market.values_at(i, (t,) * (i + 1), self.lots) for t in axis)
+
+    @cached_property
+    def payment_bits(self) -> Index:
+        """About how many bits each seat's payment has."""
+        highest = [int(value).bit_length() for value in np.abs(self.values).max(axis=1)]
+        bits: Index = np.maximum(highest, min(filter(None, highest), default=0))[self.judge]
+        return bits
 
     def __len__(self) -> int:
         return len(self.point)
 
     def _on_lines(self, keys: Ints, floors: Sequence[Ints]) -> list[np.ndarray]:
-        if self.auction.rounds_down:
+        if self.auction.rounds_down or self.auction.on_supports:
             return [np.ones(len(keys), bool) for _ in floors]
         grid = self.grid
         return [find(f, keys - grid.steps(i, grid.own(keys, i))) >= 0 for i, f in enumerate(floors)]
@@ -71,8 +93,8 @@ class Seats:
     def _keys(self, support: Ints, floors: Sequence[Ints]) -> Ints:
         auction, grid = self.auction, self.grid
         count = len(floors)
-        if auction.rounds_down:
-            what = "payments on the whole product of supports, which this feasible set needs"
+        if auction.rounds_down or auction.on_supports:
+            what = "payments on the whole product of supports, which this problem needs"
             auction.require_room(grid.size * count, what, SEAT_COST)
             return np.arange(grid.size)
         if auction.bayesian:

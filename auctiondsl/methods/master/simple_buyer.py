@@ -12,7 +12,8 @@ from auctiondsl.problem.markets.valuations import OxsMarket, XorMarket
 def solve_simple_buyer(auction: Auction) -> Findings | None:
     """The optimum, or None unless one type values every bundle at least as much as the other."""
     market, joint = auction.market, auction.joint
-    if not isinstance(market, OxsMarket | XorMarket) or joint.grid.shape != (2,):
+    simple = auction.for_revenue_alone and isinstance(market, OxsMarket | XorMarket)
+    if not simple or joint.grid.shape != (2,):
         return None
     lots = (market.nothing, *market.lots(joint.types))
     values = [market.values(t, lots) for t in joint.types[0]]

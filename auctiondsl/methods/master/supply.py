@@ -13,6 +13,7 @@ from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
 from auctiondsl.methods.master.incentives import Numbers
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.problem.markets.feasible import Slots, Units
+from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.markets.valuations import Additive, UnitDemand
 from auctiondsl.problem.types import Allocation
@@ -36,6 +37,9 @@ class Columns:
 
 
 class Supply(Protocol):
+    #: Whether it has all its columns from the start.
+    complete: bool
+
     def columns(self) -> Columns: ...
 
     def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
@@ -46,7 +50,14 @@ class Supply(Protocol):
 
 
 def has_description(market: Market) -> bool:
-    return isinstance(market, Additive | UnitDemand | Units | Slots)
+    return isinstance(market, Additive | UnitDemand | Units | Slots | General)
+
+
+def described(seats: Seats) -> Supply | None:
+    """A supply that needs no generation, if the market has one."""
+    if seats.auction.general:
+        return OneOutcome(seats)
+    return Described(seats) if has_description(seats.auction.market) else None
 
 
 def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Chances:
@@ -59,6 +70,8 @@ def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> 
 
 class Described:
     """A column for each seat and lot. Each lot has a number of copies, and these rows are exact."""
+
+    complete = True
 
     def __init__(self, seats: Seats) -> None:
         self.seats, self.market = seats, seats.auction.market
@@ -135,8 +148,44 @@ class Described:
         return tuple(allocation)
 
 
+class OneOutcome:
+    """A column for each bid vector and outcome. Two rows make each vector's chances sum to 1."""
+
+    complete = True
+
+    def __init__(self, seats: Seats) -> None:
+        self.seats, points, outcomes = seats, len(seats.points), len(seats.lots)
+        seats.auction.require_room(len(seats) * outcomes, "chances to decide", 10)
+        seat, lot = np.divmod(np.arange(len(seats) * outcomes), outcomes)
+        column = np.arange(points * outcomes)
+        at_most = column // outcomes
+        matrix = Matrix.of(
+            np.r_[at_most, points + at_most], np.r_[column, column], np.repeat([1, -1], len(column))
+        )
+        gives, limits = seats.point[seat] * outcomes + lot, np.repeat([1, -1], points)
+        ones = np.ones_like(seat)
+        self._columns = Columns(len(column), gives, seat, lot, ones, matrix, limits, capped=False)
+
+    def columns(self) -> Columns:
+        return self._columns
+
+    def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
+        return 0
+
+    def lotteries(self, x: Rationals) -> list[Chances]:
+        lots, bidders = self.seats.lots, len(self.seats.auction.bidders)
+        found: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.points]
+        used = np.flatnonzero(x.numerators)
+        for column, chance in zip(used.tolist(), x.take(used).fractions(), strict=True):
+            point, k = divmod(column, len(lots))
+            found[point].append((chance, (lots[k],) * bidders))
+        return list(map(tuple, found))
+
+
 class Generated:
     """A column for each bid vector and outcome that the welfare oracle has proposed there."""
+
+    complete = False
 
     def __init__(self, seats: Seats) -> None:
         self.seats, self.market = seats, seats.auction.market

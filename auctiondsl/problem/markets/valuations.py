@@ -45,6 +45,19 @@ class Items(Market):
     def lots(self, supports: Supports) -> tuple[Lot, ...]:
         return tuple(frozenset([item]) for item in range(self.count))
 
+    def bundles(self, most: int) -> tuple[Lot, ...]:
+        """Every bundle of one item up to `most`."""
+        sizes = range(1, min(max(most, 1), self.count) + 1)
+        count = sum(math.comb(self.count, size) for size in sizes)
+        if count > MAX_BUNDLES:
+            raise LimitError(
+                f"{self._items}, taken up to {most} at a time, make {count_text(count)} "
+                f"bundles to consider; the limit is {MAX_BUNDLES:,}",
+                "The problem is NP-hard. Try at most 16 items, or fewer OXS clauses or units.",
+            )
+        items = range(self.count)
+        return tuple(frozenset(c) for size in sizes for c in itertools.combinations(items, size))
+
     @property
     def _items(self) -> str:
         return f"{self.count} item{'s' * (self.count != 1)}"
@@ -94,7 +107,7 @@ class OxsMarket(Items):
         flat = Rationals.of([value for clause in bidder_type.clauses for value in clause])
         masks = [sum(1 << item for item in lot) for lot in lots]
         most = max(map(len, lots))
-        bundles = [sum(1 << item for item in lot) for lot in self._bundles(most)]
+        bundles = [sum(1 << item for item in lot) for lot in self.bundles(most)]
         worth = dict.fromkeys([0, *bundles], 0)
         for clause in flat.numerators.reshape(-1, self.count).tolist():
             wanted = [(1 << item, value) for item, value in enumerate(clause) if value]
@@ -105,19 +118,7 @@ class OxsMarket(Items):
         return [Fraction(worth[mask], flat.denominator) for mask in masks]
 
     def lots(self, supports: Supports) -> tuple[Lot, ...]:
-        return self._bundles(max(len(t.clauses) for support in supports for t in support))
-
-    def _bundles(self, most: int) -> tuple[Lot, ...]:
-        sizes = range(1, min(max(most, 1), self.count) + 1)
-        count = sum(math.comb(self.count, size) for size in sizes)
-        if count > MAX_BUNDLES:
-            raise LimitError(
-                f"OXS bidders with {self._items} and {most} clauses have {count_text(count)} "
-                f"bundles to consider; the limit is {MAX_BUNDLES:,}",
-                "The problem is NP-hard. Try at most 16 items, or fewer clauses.",
-            )
-        items = range(self.count)
-        return tuple(frozenset(c) for size in sizes for c in itertools.combinations(items, size))
+        return self.bundles(max(len(t.clauses) for support in supports for t in support))
 
 
 class XorMarket(Items):

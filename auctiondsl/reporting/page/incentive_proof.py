@@ -53,7 +53,7 @@ class IncentiveAccount:
 
     def _weights_table(self, multipliers: Incentives) -> tuple[Table, Fraction]:
         auction, lagrangian = self.auction, Lagrangian(self.auction)
-        lots, weights = lagrangian.lots, lagrangian.weights(multipliers)
+        lots, weights = lagrangian.lots, lagrangian.without_payments(self.cases[0][1]).weights
         best = {p: fraction(most_welfare(auction.market, w, lots)) for p, w in weights.items()}
         names = [
             ": ".join(
