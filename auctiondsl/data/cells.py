@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from auctiondsl.exact.numbers import Index
 from auctiondsl.exact.ratios import Mask, Ratios
 from auctiondsl.language.values.arithmetic import Number
 from auctiondsl.language.values.distributions import Column, encode
-from auctiondsl.language.values.value import Cell, Value, is_number, listing, shown
 from auctiondsl.limits import MAX_DIGITS
+from auctiondsl.wording import listing, quoted
 
+#: What the column of a table that weighs its rows may be called.
+WEIGHT_COLUMNS = ("probability", "weight", "count")
 _INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
 
 
@@ -33,7 +36,7 @@ def trimmed(cell: str) -> str:
     return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
     """Text compares without regard to case, spacing or a final full stop."""
     words = unicodedata.normalize("NFKC", trimmed(text)).casefold().replace("’", "'").split()
     return " ".join(words).removesuffix(".")
@@ -51,7 +54,7 @@ class Table:
         file: TableFile,
         lines: Sequence[int],
         decimal: str | None,
-        read_type: Callable[[str], Value],
+        read_type: Callable[[str], Any],
     ) -> None:
         self.file = file
         self.lines = lines
@@ -171,7 +174,7 @@ class TableColumn:
             raise self._not_a_number(int(rows[np.argmin(readable[codes])]))
         return numbers.take(codes)
 
-    def point(self, row: int) -> Value:
+    def point(self, row: int) -> Any:
         text = self.texts.at(row)
         if self.has_number(row) or not looks_like_a_type(text):
             return self.number(row)
@@ -201,15 +204,15 @@ class TableColumn:
     def _matching(self, text: str) -> Mask:
         """For each distinct cell, whether it is this text."""
         if text not in self._matches:
-            wanted, cells = _folded(text), self.texts.values
-            mask = self._matches[text] = np.array([_folded(cell) == wanted for cell in cells])
+            wanted, cells = folded(text), self.texts.values
+            mask = self._matches[text] = np.array([folded(cell) == wanted for cell in cells])
             about = f"{self.table.file.name}: in column {printable(self.title)}"
             if others := sorted({cells[k] for k in np.flatnonzero(mask).tolist()} - {text}):
-                spelt = listing(map(shown, others))
-                self.table.file.notes.append(f"{about}, {spelt} was taken as {shown(text)}")
+                spelt = listing(map(quoted, others))
+                self.table.file.notes.append(f"{about}, {spelt} was taken as {quoted(text)}")
             elif text and not mask.any():
                 hint = printable(did_you_mean(text, cells[:1000]))
-                self.table.file.notes.append(f"{about}, no cell is {shown(text)}. {hint}".strip())
+                self.table.file.notes.append(f"{about}, no cell is {quoted(text)}. {hint}".strip())
         return self._matches[text]
 
     def matches(self, rows: Index, text: str) -> Mask:
@@ -217,7 +220,7 @@ class TableColumn:
 
     def error(self, row: int, complaint: str, hint: str = "") -> InputError:
         text, title = self.texts.at(row), listing([self.title])
-        cell = shown(text) if text else "the cell"
+        cell = quoted(text) if text else "the cell"
         first = [column.texts.at(0) for column in self.table.columns] if row == 0 else []
         if first and not any(spelling(other) or looks_like_a_type(other) for other in first):
             line = self.table.lines[0]
@@ -239,35 +242,9 @@ class TableColumn:
             return self.error(row, f"is ambiguous: it could be {both}", settle)
         if len(text) > MAX_DIGITS or re.fullmatch(r"[0-9.]+[eE][+-]?[0-9]{4,}", text):
             return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
-        hint = f"Mend it, or leave out such rows with where={self.key} != {shown(text)}."
+        hint = f"Mend it, or leave out such rows with where={self.key} != {quoted(text)}."
         return self.error(row, "is not a number" if text else "is empty", hint)
 
 
 def _decimal(number: Number | None) -> str:
     return f"{float(number or 0):.15g}"
-
-
-class TableCell(Cell):
-    def __init__(self, column: TableColumn, row: int) -> None:
-        self._column = column
-        self._row = row
-
-    def __str__(self) -> str:
-        return f"the cell {shown(self._column.texts.at(self._row))}"
-
-    def number(self) -> Number:
-        return self._column.number(self._row)
-
-    def point(self) -> Value:
-        return self._column.point(self._row)
-
-    def equals(self, other: Value) -> bool:
-        if is_number(other):
-            return bool(self.number() == other)
-        if isinstance(other, str):
-            return bool(self._column.matches(np.array([self._row]), other)[0])
-        if self._column.has_number(self._row) and other._column.has_number(other._row):
-            return bool(self.number() == other.number())
-        return _folded(self._column.texts.at(self._row)) == _folded(
-            other._column.texts.at(other._row)
-        )

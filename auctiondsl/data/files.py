@@ -16,8 +16,8 @@ from typing import Any, NamedTuple, Protocol
 
 from auctiondsl.data.decoding import decode, read_bytes, tidy_lines
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean, printable
-from auctiondsl.language.values.value import listing
 from auctiondsl.limits import MAX_FILE_BYTES
+from auctiondsl.wording import listing
 
 #: The line that a record starts on, and its cells.
 Record = tuple[int, list[str]]

@@ -4,8 +4,10 @@ import itertools
 import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import Any
 
 from auctiondsl.data.cells import (
+    WEIGHT_COLUMNS,
     Table,
     TableColumn,
     column_key,
@@ -15,8 +17,7 @@ from auctiondsl.data.cells import (
 from auctiondsl.data.files import SAMPLE, Format, Record, TableFile
 from auctiondsl.data.numbers import spelling
 from auctiondsl.errors import InputError
-from auctiondsl.language.values.distributions import WEIGHT_COLUMNS
-from auctiondsl.language.values.value import Value, counted
+from auctiondsl.wording import counted
 
 _TOTAL = r"((grand|sub)_?)?totals?|sum|summe|gesamt|totale?|合計|合计|итого"
 
@@ -117,7 +118,7 @@ def _is_total(flat: Sequence[str], width: int) -> bool:
 
 
 def lay_out(
-    file: TableFile, written: Format, wanted: Collection[str], read_type: Callable[[str], Value]
+    file: TableFile, written: Format, wanted: Collection[str], read_type: Callable[[str], Any]
 ) -> Table:
     """The table in the file. `wanted` are names that its header probably has."""
     records = file.records()

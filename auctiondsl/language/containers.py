@@ -6,12 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from auctiondsl.data.cells import WEIGHT_COLUMNS
 from auctiondsl.errors import InputError, did_you_mean
 from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation.python_values import from_python
 from auctiondsl.language.evaluation.scope import WorkLimit, are_named
 from auctiondsl.language.values.distributions import (
-    WEIGHT_COLUMNS,
     Blend,
     Block,
     Column,

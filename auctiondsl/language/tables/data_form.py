@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import WEIGHT_COLUMNS, Table, TableColumn
 from auctiondsl.data.files import Format
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean
 from auctiondsl.exact.numbers import Index, Rationals, total
@@ -21,7 +21,6 @@ from auctiondsl.language.tables.profiles import (
 )
 from auctiondsl.language.tables.rows import Selection, read_table
 from auctiondsl.language.values.distributions import (
-    WEIGHT_COLUMNS,
     Block,
     Column,
     Distribution,

@@ -10,7 +10,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableCell, TableColumn
+from auctiondsl.data.cells import Table, TableColumn, folded
 from auctiondsl.data.files import Format, open_table
 from auctiondsl.data.layout import lay_out
 from auctiondsl.errors import AuctionError, Place, printable
@@ -22,8 +22,10 @@ from auctiondsl.language.evaluation.vectorised import Cells, Frame
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Node, free_names
+from auctiondsl.language.values.arithmetic import Number
 from auctiondsl.language.values.distributions import Block, Column, blocks_of
-from auctiondsl.language.values.value import Value, counted
+from auctiondsl.language.values.value import Cell, Value, is_number, shown
+from auctiondsl.wording import counted
 
 T = TypeVar("T")
 
@@ -45,6 +47,32 @@ def _type_in_cell(scope: Scope, text: str) -> Value:
     source = Source(text, "")
     alone = replace(scope, forms=forms, values={}, definitions={})
     return Evaluator(source, alone).point(parse_formula(source))
+
+
+class TableCell(Cell):
+    def __init__(self, column: TableColumn, row: int) -> None:
+        self._column = column
+        self._row = row
+
+    def __str__(self) -> str:
+        return f"the cell {shown(self._column.texts.at(self._row))}"
+
+    def number(self) -> Number:
+        return self._column.number(self._row)
+
+    def point(self) -> Value:
+        return self._column.point(self._row)
+
+    def equals(self, other: Value) -> bool:
+        if is_number(other):
+            return bool(self.number() == other)
+        if isinstance(other, str):
+            return bool(self._column.matches(np.array([self._row]), other)[0])
+        if self._column.has_number(self._row) and other._column.has_number(other._row):
+            return bool(self.number() == other.number())
+        return folded(self._column.texts.at(self._row)) == folded(
+            other._column.texts.at(other._row)
+        )
 
 
 class Selection:
