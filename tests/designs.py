@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
+from reference import swapped
 from scipy.optimize import Bounds, LinearConstraint, milp
 
 import auctiondsl as ad
-from reference import swapped
 
 MARKETS = [
     "single-item",

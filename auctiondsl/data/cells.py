@@ -11,10 +11,10 @@ import numpy as np
 from auctiondsl.data.files import TableFile
 from auctiondsl.data.numbers import Spelling, plain_numbers, spelling
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean, printable
+from auctiondsl.exact.arithmetic import Number
+from auctiondsl.exact.columns import Column, encode
 from auctiondsl.exact.numbers import Index
 from auctiondsl.exact.ratios import Mask, Ratios
-from auctiondsl.language.values.arithmetic import Number
-from auctiondsl.language.values.distributions import Column, encode
 from auctiondsl.limits import MAX_DIGITS
 from auctiondsl.wording import listing, quoted
 

@@ -8,9 +8,9 @@ from functools import cache
 from typing import NamedTuple
 
 from auctiondsl.errors import AuctionError
+from auctiondsl.exact.arithmetic import Number, simplest
 from auctiondsl.exact.numbers import integers, parse_number
 from auctiondsl.exact.ratios import Bounded, Ratios
-from auctiondsl.language.values.arithmetic import Number, simplest
 
 _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢£¥₩₪₫€₱₴₹₺₽฿]|kr\.?|zł|Kč|Fr\.|[円元]"

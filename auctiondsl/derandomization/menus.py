@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 from auctiondsl.certificates.proofs import BranchedCut
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.prices import PriceMechanism, price_mechanism, sale
-from auctiondsl.mechanisms.tables import Entry, Line, Option, Point, TableMechanism, line_of
+from auctiondsl.mechanisms.tables import Line, Option, Point, TableMechanism, line_of
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Profile
 
@@ -151,13 +151,6 @@ def mixture(auction: Auction, parts: Parts) -> MenuMechanism:
     }
     kept = {line: menu for line, menu in menus.items() if menu != _NO_MENU}
     return MenuMechanism(with_coins(auction), kept)
-
-
-def single_item_entry(wins: Sequence[Fraction], payments: Sequence[Fraction]) -> Entry:
-    """From each bidder's chance and expected payment."""
-    winners = [*enumerate(wins), (None, Fraction(1) - sum(wins))]
-    lottery = ((p, sale(len(wins), i, Fraction(0), p).allocation) for i, p in winners if p)
-    return Entry(tuple(lottery), tuple(payments))
 
 
 def deal_of(option: Option) -> Deal:

@@ -11,12 +11,18 @@ from auctiondsl.derandomization.menus import (
     Menu,
     MenuMechanism,
     point_on,
-    single_item_entry,
     with_coins,
 )
 from auctiondsl.errors import InputError, OracleError
 from auctiondsl.exact.numbers import exact, number_text
-from auctiondsl.mechanisms.tables import Entry, Line, Point, TableMechanism, line_of
+from auctiondsl.mechanisms.tables import (
+    Entry,
+    Line,
+    Point,
+    TableMechanism,
+    line_of,
+    single_item_entry,
+)
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Profile, value_of
 

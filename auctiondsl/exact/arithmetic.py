@@ -1,7 +1,8 @@
 """Exact arithmetic on single numbers, within the limit on digits."""
 
+import math
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -30,6 +31,14 @@ def checked(number: Number) -> Number:
     if abs(top) >= TOO_LONG or bottom >= TOO_LONG:
         raise too_many_digits()
     return top if bottom == 1 else number
+
+
+def common_denominator(denominators: Iterable[int]) -> int:
+    common = 1
+    for denominator in set(denominators):
+        if (common := math.lcm(common, denominator)) >= TOO_LONG:
+            raise too_many_digits("the common denominator of these weights")
+    return common
 
 
 def _power(base: Number, exponent: Number) -> Number:

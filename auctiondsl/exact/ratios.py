@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.errors import LimitError
+from auctiondsl.exact.arithmetic import COMPARISONS, TOO_LONG, Number, common_denominator, simplest
+from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, magnitude, wide_enough
-from auctiondsl.language.values.arithmetic import COMPARISONS, TOO_LONG, Number, simplest
-from auctiondsl.language.values.distributions import Column, common_denominator, zipped
 from auctiondsl.limits import MAX_ARRAY_BYTES
 
 Mask = NDArray[np.bool_]

@@ -10,11 +10,11 @@ from auctiondsl.language.evaluation.scope import Scope, WorkLimit
 from auctiondsl.language.seating import read_type
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source, located
-from auctiondsl.language.values.value import counted, listing
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
 from auctiondsl.problem.types import Profile
+from auctiondsl.values.value import counted, listing
 
 _PLAIN_TABLE = (
     "Write a profile on each row and a column for each bidder, in UTF-8, with numbers like 1200.5."

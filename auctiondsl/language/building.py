@@ -16,7 +16,6 @@ from auctiondsl.language.seating import Seating, observations_in
 from auctiondsl.language.statements import unchecked_auction
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
-from auctiondsl.language.values.value import Value
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS, MAX_PROFILES
 from auctiondsl.problem.auction import SETTINGS, Auction
@@ -25,6 +24,7 @@ from auctiondsl.problem.markets.oracle import WelfareOracle
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
 from auctiondsl.problem.priors.oracle import PriorOracle
 from auctiondsl.problem.types import Oxs, Xor
+from auctiondsl.values.value import Value
 
 Names = int | Iterable[str] | None
 

@@ -5,13 +5,13 @@ from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from auctiondsl.errors import AuctionError, Place, did_you_mean
+from auctiondsl.exact.arithmetic import Number, simplest
 from auctiondsl.language.evaluation.evaluator import QUANTITIES, Evaluator
 from auctiondsl.language.evaluation.scope import Scope, WorkLimit
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Call, Constant, Name, Node, children, free_names
-from auctiondsl.language.values.arithmetic import Number, simplest
-from auctiondsl.language.values.value import Value, listing
 from auctiondsl.problem.auction import SETTINGS, Quantity
+from auctiondsl.values.value import Value, listing
 
 Measure = Callable[[Quantity], Fraction]
 

@@ -8,24 +8,22 @@ from numpy.typing import NDArray
 
 from auctiondsl.data.cells import WEIGHT_COLUMNS
 from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.exact.columns import Column, encode, zipped
 from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation.python_values import from_python
 from auctiondsl.language.evaluation.scope import WorkLimit, are_named
-from auctiondsl.language.values.distributions import (
+from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
+from auctiondsl.values.distributions import (
     Blend,
     Block,
-    Column,
     Distribution,
     Listed,
     Product,
     Shuffled,
     blocks_of,
-    encode,
     over_common_denominator,
-    zipped,
 )
-from auctiondsl.language.values.value import Value, counted, is_number, listing, shown
-from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
+from auctiondsl.values.value import Value, counted, is_number, listing, shown
 
 
 class Contents(NamedTuple):

@@ -7,24 +7,23 @@ from typing import NamedTuple
 import numpy as np
 
 from auctiondsl.errors import AuctionError, InputError, Place
+from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.language.evaluation.scope import Scope, are_named
 from auctiondsl.language.syntax.source import located
-from auctiondsl.language.values.distributions import (
+from auctiondsl.problem.markets.market import Market
+from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
+from auctiondsl.problem.types import Oxs, Type, Xor, value_of
+from auctiondsl.values.distributions import (
     Blend,
     Block,
-    Column,
     Distribution,
     Listed,
     Product,
     Shuffled,
     end_to_end,
-    zipped,
 )
-from auctiondsl.language.values.value import Value, counted, is_number, listing, shown
-from auctiondsl.problem.markets.market import Market
-from auctiondsl.problem.markets.valuations import ITEM_MARKETS
-from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
-from auctiondsl.problem.types import Oxs, Type, Xor, value_of
+from auctiondsl.values.value import Value, counted, is_number, listing, shown
 
 
 class Support(NamedTuple):

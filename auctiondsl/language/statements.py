@@ -17,11 +17,11 @@ from auctiondsl.language.syntax.errors import EXAMPLES
 from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement, free_names
-from auctiondsl.language.values.value import Value, listing
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS
 from auctiondsl.problem.auction import SETTINGS, Auction
 from auctiondsl.problem.priors.finite import Independent, Joint
+from auctiondsl.values.value import Value, listing
 
 _REPEATABLE = ("param", "let", "support", "claim")
 _MOST = {"bidders": MAX_BIDDERS, "items": MAX_ITEMS}

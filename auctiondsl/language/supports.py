@@ -8,9 +8,9 @@ from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.seating import Support, read_type
 from auctiondsl.language.syntax.source import Source, located
 from auctiondsl.language.syntax.tree import Name, Node, Range, Statement
-from auctiondsl.language.values.value import is_number, listing, shown
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.types import Type
+from auctiondsl.values.value import is_number, listing, shown
 
 
 def read_supports(

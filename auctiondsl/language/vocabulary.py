@@ -8,7 +8,7 @@ from auctiondsl.language.forms.distributions import DISTRIBUTION_FORMS
 from auctiondsl.language.forms.markets import MARKET_FORMS
 from auctiondsl.language.forms.numbers import NUMERIC_FORMS
 from auctiondsl.language.syntax.tree import Call
-from auctiondsl.language.values.value import Value
+from auctiondsl.values.value import Value
 
 
 def _data(evaluator: Evaluator, call: Call) -> Value:

@@ -8,11 +8,10 @@ truthfulness: one below the cut has beliefs of her own, and could lie her way in
 from collections import defaultdict
 from fractions import Fraction
 
-from auctiondsl.derandomization.menus import single_item_entry
 from auctiondsl.lp.floats import Backend
 from auctiondsl.lp.recovery.exact import solve_exactly
 from auctiondsl.lp.rows import NamedRow, ProgramByRows
-from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism
+from auctiondsl.mechanisms.tables import Entry, Point, TableMechanism, single_item_entry
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Watch
 

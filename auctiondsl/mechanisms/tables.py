@@ -2,7 +2,7 @@
 
 from bisect import bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
@@ -11,6 +11,7 @@ from typing import Any
 
 from auctiondsl.errors import InputError
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome, coupled
+from auctiondsl.mechanisms.prices import sale
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Allocation, Lot, Profile, Type
 
@@ -54,6 +55,13 @@ class Entry:
             chances[allocation[bidder]] += chance
         lots = sorted(chances, key=_in_order)
         return Option(tuple((chances[lot], lot) for lot in lots), self.payments[bidder])
+
+
+def single_item_entry(wins: Sequence[Fraction], payments: Sequence[Fraction]) -> Entry:
+    """From each bidder's chance and expected payment."""
+    winners = [*enumerate(wins), (None, Fraction(1) - sum(wins))]
+    lottery = ((p, sale(len(wins), i, Fraction(0), p).allocation) for i, p in winners if p)
+    return Entry(tuple(lottery), tuple(payments))
 
 
 def _in_order(lot: Lot) -> tuple[str, Any]:

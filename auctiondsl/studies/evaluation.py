@@ -9,7 +9,6 @@ from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.language.evaluation.scope import are_named
-from auctiondsl.language.values.value import listing
 from auctiondsl.mechanisms.other_priors import (
     chance_of,
     offered_at,
@@ -23,6 +22,7 @@ from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.solution import Solution
+from auctiondsl.values.value import listing
 
 
 @dataclass(frozen=True)

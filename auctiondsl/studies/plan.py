@@ -20,10 +20,10 @@ from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Comprehension, Constant, Listing, Node, Range, children
 from auctiondsl.language.tables.rows import locate
-from auctiondsl.language.values.value import listing
 from auctiondsl.limits import MAX_POINTS
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Type, type_text
+from auctiondsl.values.value import listing
 
 
 def _values(name: str, setting: object) -> tuple[Type, ...] | None:

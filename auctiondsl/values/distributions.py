@@ -1,50 +1,19 @@
 """Distributions as the file writes them, before it is known what their points are meant to be."""
 
-import math
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from auctiondsl.errors import Place
+from auctiondsl.exact.arithmetic import Number, common_denominator
+from auctiondsl.exact.columns import Column, encode
 from auctiondsl.exact.numbers import Index, Rationals, integers, times
-from auctiondsl.language.values.arithmetic import TOO_LONG, Number, too_many_digits
 
 #: What the column of a table that weighs its rows may be called.
 WEIGHT_COLUMNS = ("probability", "weight", "count")
 #: Where a row was written, or one column of it.
 Blame = Callable[[int, int | None], Place | None]
-
-
-class Column(NamedTuple):
-    """A value for each row: `values[codes[row]]`."""
-
-    values: Sequence[Any]
-    codes: Index
-
-    def at(self, row: int) -> Any:
-        return self.values[self.codes[row]]
-
-    def listed(self) -> list[Any]:
-        return [self.values[code] for code in self.codes.tolist()]
-
-
-def encode(values: Iterable[Hashable]) -> Column:
-    seen: dict[Hashable, int] = {}
-    codes = [seen.setdefault(value, len(seen)) for value in values]
-    return Column(list(seen), np.array(codes, dtype=np.int64))
-
-
-def zipped(columns: Sequence[Column], rows: int) -> Column:
-    """The column of tuples."""
-    if not columns:
-        return Column([()], np.zeros(rows, dtype=np.int64))
-    codes = np.zeros(rows, dtype=np.int64)
-    for column in columns:
-        keys = codes * len(column.values) + column.codes
-        _, first, codes = np.unique(keys, return_index=True, return_inverse=True)
-    parts = (Column(column.values, column.codes[first]).listed() for column in columns)
-    return Column(list(zip(*parts, strict=True)), codes)
 
 
 class Block(NamedTuple):
@@ -76,14 +45,6 @@ def blocks_of(points: Sequence[Any], weights: Rationals, blame: Blame) -> list[B
 
 def _of(blame: Blame, rows: Index) -> Blame:
     return lambda row, column: blame(int(rows[row]), column)
-
-
-def common_denominator(denominators: Iterable[int]) -> int:
-    common = 1
-    for denominator in set(denominators):
-        if (common := math.lcm(common, denominator)) >= TOO_LONG:
-            raise too_many_digits("the common denominator of these weights")
-    return common
 
 
 def over_common_denominator(numbers: Sequence[Number]) -> Rationals:

@@ -6,10 +6,10 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from auctiondsl.errors import printable
-from auctiondsl.language.values.arithmetic import Number
-from auctiondsl.language.values.distributions import Distribution
+from auctiondsl.exact.arithmetic import Number
 from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.types import Oxs, Xor, type_text
+from auctiondsl.values.distributions import Distribution
 
 #: A `Number`, text (also an item's name), a tuple of values, an `Oxs`, an `Xor`, a `Distribution`,
 #: a `FeasibleSet` or a `Cell`.

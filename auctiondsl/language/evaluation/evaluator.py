@@ -5,15 +5,15 @@ from collections.abc import Callable, Iterable
 from typing import Any
 
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean
+from auctiondsl.exact.arithmetic import COMPARISONS, Number, calculate, checked, simplest
 from auctiondsl.language.evaluation.loops import each
 from auctiondsl.language.evaluation.scope import Scope, are_named
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.source import Source, Spanned, located
 from auctiondsl.language.syntax.tree import Node
-from auctiondsl.language.values.arithmetic import COMPARISONS, Number, calculate, checked, simplest
-from auctiondsl.language.values.distributions import Distribution
-from auctiondsl.language.values.value import Cell, Value, described, is_number, listing, shown
 from auctiondsl.problem.types import Oxs, Xor
+from auctiondsl.values.distributions import Distribution
+from auctiondsl.values.value import Cell, Value, described, is_number, listing, shown
 
 #: What only a claim can ask for.
 QUANTITIES = ("optimum", "lookahead", "welfare")

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, TypeVar
 
 from auctiondsl.errors import AuctionError
 from auctiondsl.language.syntax.tree import Clause, For, If, Listing, Node, free_names, target_names
-from auctiondsl.language.values.value import Value, counted, listing, shown
+from auctiondsl.values.value import Value, counted, listing, shown
 
 if TYPE_CHECKING:
     from auctiondsl.language.evaluation.evaluator import Evaluator

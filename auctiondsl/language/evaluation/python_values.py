@@ -7,13 +7,13 @@ from pathlib import PurePath
 import numpy as np
 
 from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.arithmetic import checked
 from auctiondsl.exact.numbers import exact
 from auctiondsl.language.evaluation.scope import WorkLimit
-from auctiondsl.language.values.arithmetic import checked
-from auctiondsl.language.values.value import Value, described, is_number
 from auctiondsl.limits import MAX_NESTING
 from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.types import Oxs, Xor
+from auctiondsl.values.value import Value, described, is_number
 
 
 def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.numbers import count_text
-from auctiondsl.language.values.value import Value
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+from auctiondsl.values.value import Value
 
 RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-profiles."
 

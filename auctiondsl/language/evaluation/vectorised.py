@@ -12,6 +12,7 @@ import numpy as np
 
 from auctiondsl.errors import InputError
 from auctiondsl.exact import ratios
+from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Index, total
 from auctiondsl.exact.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
@@ -19,8 +20,8 @@ from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.loops import in_rounds, require_few_rounds, require_rounds
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.tree import Node
-from auctiondsl.language.values.distributions import Blame, Block, Column, zipped
-from auctiondsl.language.values.value import Value, is_number
+from auctiondsl.values.distributions import Blame, Block
+from auctiondsl.values.value import Value, is_number
 
 if TYPE_CHECKING:
     from auctiondsl.data.cells import TableColumn

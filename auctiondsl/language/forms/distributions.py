@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from auctiondsl.errors import InputError, Place
+from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation import vectorised
 from auctiondsl.language.evaluation.evaluator import Evaluator
@@ -25,8 +26,8 @@ from auctiondsl.language.syntax.tree import (
     Row,
     part_of,
 )
-from auctiondsl.language.values.arithmetic import Number
-from auctiondsl.language.values.distributions import (
+from auctiondsl.limits import MAX_BIDDERS
+from auctiondsl.values.distributions import (
     Blend,
     Block,
     Distribution,
@@ -37,8 +38,7 @@ from auctiondsl.language.values.distributions import (
     end_to_end,
     over_common_denominator,
 )
-from auctiondsl.language.values.value import Value, shown
-from auctiondsl.limits import MAX_BIDDERS
+from auctiondsl.values.value import Value, shown
 
 # A total this near to 1 probably comes from rounded decimals.
 _NEARLY = Fraction(1, 40)

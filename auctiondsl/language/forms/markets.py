@@ -5,13 +5,12 @@ from functools import partial
 from typing import Any
 
 from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.exact.arithmetic import Number
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.loops import each
 from auctiondsl.language.evaluation.scope import are_named
 from auctiondsl.language.forms.distributions import written_rows
 from auctiondsl.language.syntax.tree import Braces, Call, Listing, Name, Node, Row
-from auctiondsl.language.values.arithmetic import Number
-from auctiondsl.language.values.value import Value, counted, described, is_number, listing, shown
 from auctiondsl.problem.markets.feasible import (
     FEASIBLE_SETS,
     FeasibleSet,
@@ -22,6 +21,7 @@ from auctiondsl.problem.markets.feasible import (
     Units,
 )
 from auctiondsl.problem.types import Oxs, Xor
+from auctiondsl.values.value import Value, counted, described, is_number, listing, shown
 
 
 def _amount(evaluator: Evaluator, value: Value, node: Node, what: str) -> Number:

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 
 from auctiondsl.errors import InputError
+from auctiondsl.exact.arithmetic import Number, checked
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.syntax.tree import Call
-from auctiondsl.language.values.arithmetic import Number, checked
 
 
 def _numbers(evaluator: Evaluator, call: Call) -> list[Number]:

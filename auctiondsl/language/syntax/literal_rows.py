@@ -5,11 +5,12 @@ import re
 from functools import lru_cache
 
 from auctiondsl.errors import Place
+from auctiondsl.exact.arithmetic import simplest
+from auctiondsl.exact.columns import Column, encode
 from auctiondsl.exact.numbers import parse_number
 from auctiondsl.language.syntax.source import Source, Span
 from auctiondsl.language.syntax.tree import LiteralRows
-from auctiondsl.language.values.arithmetic import simplest
-from auctiondsl.language.values.distributions import Block, Column, encode, over_common_denominator
+from auctiondsl.values.distributions import Block, over_common_denominator
 
 #: Shorter runs are left to the parser.
 SHORTEST_RUN = 16

@@ -13,13 +13,13 @@ from typing import Any
 from lark import Lark, Token, Transformer, UnexpectedToken
 
 from auctiondsl.errors import AuctionError
+from auctiondsl.exact.arithmetic import simplest, too_many_digits
 from auctiondsl.exact.numbers import parse_number
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.errors import Stumble, explain
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tokens import Scanner, Word
 from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement
-from auctiondsl.language.values.arithmetic import simplest, too_many_digits
 
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!="}
 # What can follow a bidder or an item called `not`, but never the operator.

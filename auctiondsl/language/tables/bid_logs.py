@@ -8,11 +8,11 @@ import numpy as np
 
 from auctiondsl.data.cells import TableColumn, column_key
 from auctiondsl.errors import InputError, did_you_mean, printable
+from auctiondsl.exact.columns import Column, encode, zipped
 from auctiondsl.exact.grid import ranges, run_starts
 from auctiondsl.exact.numbers import Index
 from auctiondsl.language.evaluation.scope import WorkLimit
-from auctiondsl.language.values.distributions import Column, encode, zipped
-from auctiondsl.language.values.value import counted, listing, shown
+from auctiondsl.values.value import counted, listing, shown
 
 _TOTALS = ("total", "totals", "subtotal", "grand total")
 

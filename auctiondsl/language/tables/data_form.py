@@ -7,6 +7,7 @@ import numpy as np
 from auctiondsl.data.cells import WEIGHT_COLUMNS, Table, TableColumn
 from auctiondsl.data.files import Format
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean
+from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals, total
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import are_named
@@ -20,15 +21,14 @@ from auctiondsl.language.tables.profiles import (
     weight_column,
 )
 from auctiondsl.language.tables.rows import Selection, read_table
-from auctiondsl.language.values.distributions import (
+from auctiondsl.values.distributions import (
     Block,
-    Column,
     Distribution,
     Listed,
     Shuffled,
     over_common_denominator,
 )
-from auctiondsl.language.values.value import counted, listing, shown
+from auctiondsl.values.value import counted, listing, shown
 
 _EXPRESSIONS = ("profile", "weight", "value", "where")
 _LABELS = ("auction", "bidder")

@@ -4,10 +4,10 @@ from collections.abc import Collection, Sequence
 
 from auctiondsl.data.cells import WEIGHT_COLUMNS, Table, TableColumn, column_key
 from auctiondsl.errors import InputError
+from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.numbers import Index
 from auctiondsl.language.evaluation.scope import Scope, are_named
-from auctiondsl.language.values.distributions import Column, zipped
-from auctiondsl.language.values.value import counted, listing
+from auctiondsl.values.value import counted, listing
 
 #: For each bidder, the column of her type, or one for each item.
 BidderColumns = list[list[TableColumn]]

@@ -14,6 +14,8 @@ from auctiondsl.data.cells import Table, TableColumn, folded
 from auctiondsl.data.files import Format, open_table
 from auctiondsl.data.layout import lay_out
 from auctiondsl.errors import AuctionError, Place, printable
+from auctiondsl.exact.arithmetic import Number
+from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.exact.ratios import Ratios, Unsupported
 from auctiondsl.language.evaluation.evaluator import Evaluator
@@ -22,9 +24,8 @@ from auctiondsl.language.evaluation.vectorised import Cells, Frame
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Node, free_names
-from auctiondsl.language.values.arithmetic import Number
-from auctiondsl.language.values.distributions import Block, Column, blocks_of
-from auctiondsl.language.values.value import Cell, Value, is_number, shown
+from auctiondsl.values.distributions import Block, blocks_of
+from auctiondsl.values.value import Cell, Value, is_number, shown
 from auctiondsl.wording import counted
 
 T = TypeVar("T")

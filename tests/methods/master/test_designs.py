@@ -3,9 +3,9 @@
 import os
 
 import pytest
+from designs import CONCEPTS, MARKETS, assert_obeys, plain_answer, random_design
 
 import auctiondsl as ad
-from designs import CONCEPTS, MARKETS, assert_obeys, plain_answer, random_design
 
 #: Set DESIGN_SEEDS to try more than CI does.
 SEEDS = range(int(os.environ.get("DESIGN_SEEDS", 6)))
@@ -14,7 +14,7 @@ SEEDS = range(int(os.environ.get("DESIGN_SEEDS", 6)))
 def agrees(design, tmp_path, **options):
     auction, expected = ad.parse(design.text()), plain_answer(design)
     if expected == "unbounded":
-        with pytest.raises(ad.InputError, match="unbounded.*payment of bidder"):
+        with pytest.raises(ad.InputError, match=r"unbounded.*payment of bidder"):
             ad.solve(auction, **options)
         return
     solution = ad.solve(auction, **options)
