@@ -1,4 +1,4 @@
-"""Random design problems, each as the text of a file and as one plain LP that knows nothing of it."""
+"""Random design problems, each as the text of a file and as a plain LP written apart from it."""
 
 import itertools
 import random

@@ -7,6 +7,7 @@ import argparse
 import gc
 import os
 import sys
+import traceback
 from collections.abc import Sequence
 from importlib import import_module
 
@@ -48,7 +49,8 @@ exit status:
   0  done, and proved
   1  a claim is false, a certificate is rejected, or no such mechanism exists
   2  bad input or usage, a missing solver, or a limit passed
-  3  stopped early; what is printed and written is still true"""
+  3  stopped early; what is printed and written is still true
+  4  a bug in auctiondsl; nothing is proved or refuted"""
 
 
 def parser() -> argparse.ArgumentParser:
@@ -85,7 +87,13 @@ def _run(argv: Sequence[str] | None) -> int:
         return terminal.BAD_INPUT
     try:
         with terminal.progress_line():
-            return int(args.run(args))
+            status = int(args.run(args))
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        # Only a command that prints a file gets here, and its reader has all that it wants.
+        terminal.discard(sys.stdout)
+        return terminal.DONE
     except CertificateError as error:
         terminal.fail(args, error, "rejected")
         return terminal.FALSE
@@ -104,6 +112,18 @@ def _run(argv: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         terminal.fail(args, AuctionError("stopped by Ctrl-C before there was a result"), "stopped")
         return terminal.STOPPED
+    except Exception as error:
+        terminal.fail(args, _bug(error))
+        return terminal.INTERNAL_ERROR
+
+
+def _bug(error: Exception) -> AuctionError:
+    frames = traceback.extract_tb(error.__traceback__)[-4:]
+    path = ", ".join(f"{os.path.basename(f.filename)}:{f.lineno}" for f in frames)
+    return AuctionError(
+        f"internal error: {type(error).__name__}: {str(error)[:300]} (at {path})",
+        "This is a bug in auctiondsl. Please report it, with the command and its files.",
+    )
 
 
 def _tune_process() -> None:
@@ -116,13 +136,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         _tune_process()
     terminal.prepare_streams()
-    try:
-        status = _run(argv)
-        sys.stdout.flush()
-    except BrokenPipeError:
-        # The reader has all it wants. Python would complain again as it flushes at exit.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return terminal.DONE
+    status = _run(argv)
     if argv is None:
         gc.freeze()  # The process is about to end, and a last collection would only delay that.
     return status

@@ -18,7 +18,7 @@ from auctiondsl.errors import AuctionError, printable
 if TYPE_CHECKING:
     from auctiondsl.watch import Progress
 
-DONE, FALSE, BAD_INPUT, STOPPED = range(4)
+DONE, FALSE, BAD_INPUT, STOPPED, INTERNAL_ERROR = range(5)
 
 #: Seconds of work before the progress line appears.
 _PATIENCE = 2.0
@@ -34,9 +34,16 @@ def _plainly(error: UnicodeError) -> tuple[str, int]:
 def prepare_streams() -> None:
     """Never fail on a character that the terminal's encoding lacks."""
     codecs.register_error("auc", _plainly)
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
+    for name in ("stdout", "stderr"):
+        if (stream := getattr(sys, name)) is None:  # The shell closed it.
+            setattr(sys, name, io.StringIO())
+        elif isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="auc")
+
+
+def discard(stream: TextIO) -> None:
+    """Send all that is still written to the stream nowhere, Python's last flush too."""
+    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _is_terminal(stream: TextIO) -> bool:
@@ -109,7 +116,13 @@ def progress(state: "Progress") -> None:
 def _print(text: str, stream: TextIO) -> None:
     with _line.lock:
         _line.erase()
-        print(text, file=stream, flush=True)
+        try:
+            print(text, file=stream, flush=True)
+        except OSError as error:
+            # A reader who has gone may still wait for the exit status, so the work goes on.
+            discard(stream)
+            if stream is sys.stdout and not isinstance(error, BrokenPipeError):
+                raise AuctionError(f"cannot write the result: {error.strerror}") from None
 
 
 def say(*paragraphs: str) -> None:

@@ -4,6 +4,7 @@ A row is a pair (truth, lie): the true type's utility from the lie is at most th
 A lie of -1 is staying away. Arrays here are exact, or floats when they only guide the search.
 """
 
+from collections.abc import Sequence
 from typing import Any, Protocol
 
 import numpy as np
@@ -172,7 +173,7 @@ class Average:
 
     def __init__(self, seats: Seats, rules: Auction) -> None:
         self.seats, self.scale = seats, seats.unit * rules.joint.total
-        self._possible = _possible_lies(rules) or [None] * len(rules.bidders)
+        self._possible: Sequence[Mask | None] = _possible_lies(rules) or [None] * len(rules.bidders)
         likely = np.flatnonzero(seats.mass)
         #: The seats of positive probability, by type.
         self._likely = likely[np.argsort(seats.type[likely], kind="stable")]

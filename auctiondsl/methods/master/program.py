@@ -165,9 +165,7 @@ class Master:
         a, column = program.matrix, len(self.seats)
         sizes = np.maximum(np.abs(program.limits), 1).astype(object)
         np.maximum.at(sizes, a.rows, np.abs(a.entries).astype(object))
-        breakable = np.repeat(
-            *zip(*((b.breakable, len(b.slacks)) for b in self._blocks), strict=True)
-        )
+        breakable = np.concatenate([np.full(len(b.slacks), b.breakable) for b in self._blocks])
         rows = supplied + np.flatnonzero(breakable)
         matrix = Matrix.of(
             np.r_[a.rows, rows],

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import Linear
@@ -30,7 +31,7 @@ def relaxations(auction: Auction) -> Iterator[Callable[[Auction], Auction]]:
         groups.setdefault(together or k, []).append(k)
     for group in groups.values():
         yield partial(_without_requirements, group)
-    loosest: dict[str, object] = {
+    loosest: dict[str, Any] = {
         "budgets": (),
         "payments": "allowed",
         "subsidies": "allowed",
