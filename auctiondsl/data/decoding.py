@@ -1,13 +1,11 @@
 """Files to text, in the encodings that editors and spreadsheets write."""
 
 import codecs
-import os
 import re
-from pathlib import Path
 from typing import NamedTuple
 
-from auctiondsl.errors import InputError, LimitError, Place, did_you_mean, printable
-from auctiondsl.limits import MAX_FILE_BYTES
+from auctiondsl.errors import InputError, Place, printable
+from auctiondsl.files import read_bytes as read_bytes
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (
@@ -26,33 +24,6 @@ class Decoded(NamedTuple):
     text: str
     #: What was guessed, if anything was.
     notes: tuple[str, ...] = ()
-
-
-def read_bytes(path: Path) -> bytes:
-    shown = printable(str(path))
-    try:
-        with path.open("rb") as file:
-            pieces, size = [], 0
-            while size <= MAX_FILE_BYTES and (piece := file.read(2**22)):
-                pieces.append(piece)
-                size += len(piece)
-    except FileNotFoundError:
-        raise InputError(f"there is no file {shown}", _similar_file(path)) from None
-    except OSError as error:
-        reason = "it is a folder" if os.path.isdir(path) else error.strerror
-        raise InputError(f"cannot read {shown}: {reason}") from None
-    except ValueError:
-        raise InputError(f"{shown} cannot be the name of a file here") from None
-    if size > MAX_FILE_BYTES:
-        raise LimitError(f"{shown} is larger than {MAX_FILE_BYTES // 2**20} MB, the limit")
-    return b"".join(pieces)
-
-
-def _similar_file(path: Path) -> str:
-    try:
-        return printable(did_you_mean(path.name, os.listdir(path.parent)))
-    except OSError:
-        return ""
 
 
 def decode(data: bytes, name: str, remedy: str, encoding: str | None = None) -> Decoded:

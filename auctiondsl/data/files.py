@@ -14,8 +14,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any, NamedTuple, Protocol
 
-from auctiondsl.data.decoding import decode, read_bytes, tidy_lines
+from auctiondsl.data.decoding import decode, tidy_lines
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean, printable
+from auctiondsl.files import read_bytes
 from auctiondsl.limits import MAX_FILE_BYTES
 from auctiondsl.wording import listing
 

@@ -18,6 +18,7 @@ from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.exact.ratios import Ratios, Unsupported
+from auctiondsl.files import is_standard_input
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.evaluation.vectorised import Cells, Frame
@@ -33,6 +34,8 @@ T = TypeVar("T")
 
 def locate(path: str, folder: Path) -> Path:
     """The file at a path that a user typed, perhaps on another system."""
+    if is_standard_input(path) and not (folder / path).exists():
+        return Path(path)
     spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
     return next(filter(os.path.exists, (folder / p for p in spellings)), folder / path)
 
