@@ -11,12 +11,12 @@ from typing import Any
 from auctiondsl.certificates.proofs import SupplyProof
 from auctiondsl.errors import InputError
 from auctiondsl.exact.numbers import number_text
-from auctiondsl.exporting.formulation import require_applicable
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
 from auctiondsl.exporting.numerals import HUGE, as_float, numerals
 from auctiondsl.exporting.writers import lp_text, mps_text, readable
 from auctiondsl.files import PathLike, require_writable, write_atomically
+from auctiondsl.methods.formulations.choosing import require_applicable
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.solution import Solution, solve
 from auctiondsl.watch import Progress, Watch
@@ -61,7 +61,7 @@ def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | No
     Components are indexed by a bidder's name and a bid vector: `model.wins["alice", (10, 100)]`.
     A single item's default, `compact`, has no payment variables; `direct` has `pays`.
     """
-    from auctiondsl.exporting.instances import recipe
+    from auctiondsl.methods.formulations.instances import recipe
 
     auction = require_auction(auction).under(concept)
     require_applicable(auction, formulation)
@@ -157,7 +157,7 @@ def _write_model(
     if auction.by_prices and formulation in (None, "compact"):
         named, formulation, stopped = compact_program(auction, labels), "compact", False
     else:
-        from auctiondsl.exporting.instances import recipe
+        from auctiondsl.methods.formulations.instances import recipe
 
         chosen = recipe(auction, formulation, Fraction, solver, watch)
         named = extracted(chosen.exact_instance(), labels)

@@ -20,8 +20,8 @@ from auctiondsl.exporting.derivation import (
     summed,
 )
 from auctiondsl.exporting.labels import Labels
-from auctiondsl.exporting.outcomes import all_outcomes, room_for_outcomes
 from auctiondsl.mechanisms.tables import Point
+from auctiondsl.methods.formulations.outcomes import all_outcomes, room_for_outcomes
 from auctiondsl.methods.master.supply import has_description
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.feasible import Slots, Units

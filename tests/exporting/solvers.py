@@ -7,11 +7,11 @@ from pathlib import Path
 
 import highspy
 
-from auctiondsl.exporting.instances import recipe
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import extracted
 from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.lp.recovery.exact import solve_exactly
+from auctiondsl.methods.formulations.instances import recipe
 from auctiondsl.watch import Watch
 
 CASES = Path(__file__).parents[1] / "cases"

@@ -12,9 +12,9 @@ from exporting.solvers import CASES, SETTINGS, by_highs, exact_optimum, exact_pr
 from reference import FEASIBLE_SETS, MARKETS, gapped_auction, random_auction
 
 import auctiondsl as ad
-from auctiondsl.exporting.instances import recipe
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
+from auctiondsl.methods.formulations.instances import recipe
 from auctiondsl.watch import Watch
 
 SINGLE_ITEM = ("compact", "direct", "increments")

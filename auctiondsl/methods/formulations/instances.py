@@ -11,7 +11,11 @@ from pyomo.common.numeric_types import RegisterNumericType
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.lines import Along, crossings
 from auctiondsl.exact.numbers import Index, count_text
-from auctiondsl.exporting.outcomes import generated_outcomes, listed_outcomes, room_for_outcomes
+from auctiondsl.methods.formulations.outcomes import (
+    generated_outcomes,
+    listed_outcomes,
+    room_for_outcomes,
+)
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.models import additive, bundles, single_item, single_parameter, unit_demand
 from auctiondsl.models.prior import Vector
