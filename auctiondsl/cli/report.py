@@ -17,6 +17,8 @@ def arguments(parser: ArgumentParser) -> None:
     options.add_file_or_certificate(parser)
     options.add_output(parser, "OUT", "a name that ends in .html or .tex", required=True)
     options.add_solver(parser)
+    options.add_method(parser)
+    options.add_gap(parser)
     options.add_json(parser)
 
 

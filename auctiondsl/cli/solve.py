@@ -1,9 +1,10 @@
-"""Find the revenue-optimal mechanism, and prove it optimal.
+"""Find the optimal mechanism, and prove it optimal.
 
   auc solve collectors.auc
   auc solve collectors.auc --set high=50 --concept deterministic -o proof.json
 
 A time limit or Ctrl-C leaves a checked mechanism and a proved bound, with exit status 3.
+If no mechanism meets the rules, that is what is proved, and the exit status is 1.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -26,9 +27,9 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.presentation.mechanisms import describe
-    from auctiondsl.presentation.text import heading
+    from auctiondsl.presentation.text import blocks_text, heading
     from auctiondsl.reporting.results import as_json, proof_size, verdict
+    from auctiondsl.reporting.summary import solution_blocks
     from auctiondsl.solution import solve
     from auctiondsl.studies.overfitting import overfitting_warning
 
@@ -47,7 +48,7 @@ def run(args: Namespace) -> int:
         terminal.say(
             "\n".join([heading(solution.auction), *solution.auction.notes]),
             verdict(solution),
-            describe(solution.mechanism),
+            blocks_text(solution_blocks(solution)),
             "\n".join(
                 [*solution.notes, f"Proof: {proof_size(solution)}, checked exactly; {saved}"]
             ),

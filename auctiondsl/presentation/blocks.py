@@ -1,7 +1,7 @@
 """What a document is made of. All text in it is plain: each output format does its own escaping."""
 
-from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import dataclass, replace
 
 
 @dataclass(frozen=True)
@@ -16,6 +16,14 @@ class Table:
     kept: str = "the first {}"
     #: For each row, the length of a bar to draw beside it, from 0 to 1.
     bars: Sequence[float] = ()
+
+    def cut(self, most: int) -> "Table":
+        """At most that many rows: the first ones."""
+        if len(self.rows) <= most:
+            return self
+        count = max(self.count, len(self.rows))
+        kept = self.kept if count == len(self.rows) else "{}"
+        return replace(self, rows=self.rows[:most], bars=self.bars[:most], count=count, kept=kept)
 
     @property
     def full_caption(self) -> str:
@@ -48,3 +56,7 @@ class Heading:
 
 #: A string is a paragraph.
 Block = str | Heading | Table | Figure
+
+
+def cut_tables(blocks: Iterable[Block], most: int) -> list[Block]:
+    return [block.cut(most) if isinstance(block, Table) else block for block in blocks]

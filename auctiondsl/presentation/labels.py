@@ -7,6 +7,8 @@ from auctiondsl.certificates.proofs import Branch
 from auctiondsl.presentation.mechanisms import lot_text
 from auctiondsl.presentation.text import bidder_name, brief, decimal, plural, some
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.continuous import Continuous
+from auctiondsl.problem.priors.finite import Supports
 from auctiondsl.problem.types import Type
 
 #: Characters beside an axis.
@@ -33,8 +35,14 @@ def number_label(value: Fraction) -> str:
 
 def type_label(auction: Auction, value: Type) -> str:
     if isinstance(value, Fraction):
-        return number_label(value)
+        return number_label(auction.told(value))
     return clipped(auction.show(value), _WIDEST_TYPE)
+
+
+def supports(auction: Auction) -> Supports:
+    """Each bidder's types, or with continuous values her boxes."""
+    prior = auction.prior
+    return prior.boxes.supports if isinstance(prior, Continuous) else prior.supports
 
 
 def goes_by_number(auction: Auction) -> bool:

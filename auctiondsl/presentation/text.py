@@ -1,36 +1,52 @@
 """Numbers, tables and auctions as plain text."""
 
+import math
+import textwrap
 from collections.abc import Iterable, Sequence
-from decimal import Context, Decimal
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
-from auctiondsl.errors import LimitError, display_width, printable
+from auctiondsl.errors import display_width, printable
 from auctiondsl.exact.numbers import count_text, number_text
+from auctiondsl.presentation.blocks import Block, Heading, Table
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Mixture
 from auctiondsl.problem.types import Profile, Type, type_text
 
-#: A fraction longer than this is shown in tables by its decimal alone.
-_CELL = 24
+#: A fraction longer than this is shown by its decimal alone: in a table, and in a sentence.
+_CELL, _SENTENCE = 24, 64
+#: Characters across the terminal.
+_WIDTH = 100
+#: The most bids (profiles times bidders) that are listed only to show or count them.
+_FEW_BIDS = 200_000
+DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
 
 
-def decimal(value: Fraction, digits: int = 6) -> str:
-    rounded = Context(prec=digits).divide(Decimal(value.numerator), Decimal(value.denominator))
+def decimal(value: Fraction, digits: int = 6, rounding: str = NEAREST) -> str:
+    context = Context(prec=digits, rounding=rounding)
+    rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
     return f"{rounded:f}" if -7 < rounded.adjusted() < digits else f"{rounded:e}"
 
 
 def amount(value: Fraction, auction: Auction | None = None) -> str:
     """`316/21 = 1896/126 ≈ 15.0476`: lowest terms, over the prior's denominator, and rounded."""
     text = number_text(value)
+    if len(text) > _SENTENCE:
+        digits = max(map(len, text.lstrip("-").split("/")))
+        return f"≈{decimal(value, 12)} (the exact number has {digits:,} digits)"
     if value.denominator == 1:
         return text
-    if (
-        auction
-        and max(value.denominator, 24) < (own := auction.joint.total) <= 10**4
-        and not own % value.denominator
-    ):
+    own = auction.joint.total if auction and has_few_profiles(auction) else 0
+    if max(value.denominator, 24) < own <= 10**4 and not own % value.denominator:
         text += f" = {number_text(value * own)}/{own}"
     shown = decimal(value)
     return f"{text} {'=' if Fraction(shown) == value else '≈'} {shown}"
+
+
+def outward(low: Fraction, high: Fraction) -> tuple[str, str]:
+    """Two bounds as decimals, the lower rounded down and the upper up, and far enough to differ."""
+    digits = next((d for d in range(6, 30) if decimal(low, d - 1) != decimal(high, d - 1)), 6)
+    return decimal(low, digits, DOWN), decimal(high, digits, UP)
 
 
 def brief(value: Fraction) -> str:
@@ -57,7 +73,7 @@ def bids_text(auction: Auction, bids: Type | Profile) -> str:
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count_text(count)} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count_text(count)} {noun}s"
 
 
 def some(texts: Sequence[str], most: int = 8) -> str:
@@ -76,6 +92,25 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return "\n".join(map(padded, lines))
 
 
+def _block_text(block: Block) -> str:
+    if isinstance(block, Table):
+        return f"{_block_text(block.full_caption)}\n{table(block.header, block.rows)}".lstrip("\n")
+    if isinstance(block, Heading):
+        return printable(block.text)
+    if isinstance(block, str):
+        lines = map(printable, block.split("\n"))
+        return "\n".join(
+            line if line.startswith(" ") else textwrap.fill(line, _WIDTH, break_on_hyphens=False)
+            for line in lines
+        )
+    return ""
+
+
+def blocks_text(blocks: Iterable[Block]) -> str:
+    """Blocks for the terminal, which leaves out figures."""
+    return "\n\n".join(filter(None, map(_block_text, blocks)))
+
+
 def bidder_name(auction: Auction, bidder: int) -> str:
     name = printable(auction.bidders[bidder])
     return f"bidder {name}" if name.isdigit() else name
@@ -84,27 +119,81 @@ def bidder_name(auction: Auction, bidder: int) -> str:
 def rules(auction: Auction) -> str:
     """The notion of truthfulness, with any setting that is not the default."""
     parts = [auction.concept]
-    parts += ["interim participation"] * (not auction.ex_post)
-    parts += ["subsidies allowed"] * (auction.subsidies == "allowed")
+    if auction.participation == "interim":
+        parts.append("interim participation")
+    elif auction.participation == "none":
+        parts.append("nobody can stay away")
+    if auction.payments == "forbidden":
+        parts.append("no payments")
+    elif auction.subsidies == "allowed":
+        parts.append("subsidies allowed")
+    if auction.lies is not None:
+        parts.append("only some lies are possible")
     return ", ".join(parts)
 
 
-def profile_count(auction: Auction) -> int:
-    """Exact if the profiles can be listed, else an upper bound."""
-    try:
-        return auction.joint.size
-    except LimitError:
-        return auction.prior.size
+def demands(auction: Auction) -> list[str]:
+    """The objective, unless it is the usual one, the budgets and the requirements."""
+    lines = [str(auction.objective)] if "objective" in auction.features else []
+    if len(set(auction.budgets)) == 1:
+        lines.append(f"budget {money(auction.budgets[0] or Fraction(0))}")
+    else:
+        limits = zip(auction.bidders, auction.budgets, strict=False)
+        lines += [f"budget {name}: {money(most)}" for name, most in limits if most is not None]
+    lines += [requirement.text for requirement in auction.requirements]
+    return lines if len(lines) <= 8 else [*lines[:6], f"and {len(lines) - 6:,} more"]
+
+
+def has_few_profiles(auction: Auction) -> bool:
+    """Whether listing the profiles costs next to nothing, or is done already."""
+    if "joint" in vars(auction):
+        return True
+    if auction.continuous:
+        return False
+    size = auction.prior.size
+    return size <= auction.max_profiles and size * len(auction.bidders) <= _FEW_BIDS
+
+
+def profile_count(auction: Auction) -> tuple[int, bool]:
+    """How many profiles a finite prior has, and whether that is exact or only an upper bound."""
+    prior = auction.prior
+    if not isinstance(prior, Mixture):
+        return prior.size, True
+    if has_few_profiles(auction):
+        return auction.joint.size, True
+    # A mixture's parts may overlap, but one of them may well hold every profile.
+    possible = math.prod(map(len, prior.supports))
+    whole = (part.size == possible for part, _ in prior.parts if not isinstance(part, Mixture))
+    return min(prior.size, possible), any(whole)
+
+
+def _goods(auction: Auction) -> str:
+    feasible = auction.feasible
+    if auction.general:
+        return plural(len(auction.general.outcomes), "outcome")
+    if auction.valuation == "single-item":
+        return "one item"
+    if feasible and auction.valuation == "single-parameter":
+        return str(feasible) if len(str(feasible)) < 60 else feasible.name
+    kind = f"{auction.valuation}, {feasible}" if feasible else auction.valuation
+    return f"{plural(len(auction.items), 'item')} ({kind})"
+
+
+def facts(auction: Auction) -> str:
+    """A line that says which problem this is."""
+    parts = [plural(len(auction.bidders), "bidder"), _goods(auction)]
+    if auction.procurement is not None:
+        each = "" if auction.valuation == "single-item" else " a unit"
+        parts[-1] += f" to procure, worth {money(auction.procurement)}{each}"
+    if auction.continuous:
+        parts.append("continuous values")
+    else:
+        count, exact = profile_count(auction)
+        parts.append(plural(count, "profile") if exact else f"up to {plural(count, 'profile')}")
+    return f"{', '.join(parts)}; {rules(auction)}"
 
 
 def heading(auction: Auction) -> str:
-    """The title, and a line that says which problem this is."""
-    if auction.valuation == "single-item":
-        goods = "one item"
-    elif auction.feasible:
-        goods = str(auction.feasible) if len(str(auction.feasible)) < 60 else auction.feasible.name
-    else:
-        goods = f"{plural(len(auction.items), 'item')} ({auction.valuation})"
-    size = profile_count(auction)
-    facts = f"{plural(len(auction.bidders), 'bidder')}, {goods}, {plural(size, 'profile')}"
-    return "\n".join(map(printable, filter(None, [auction.title, f"{facts}; {rules(auction)}"])))
+    """The title, the facts, and what is wanted."""
+    lines = [auction.title, facts(auction), *demands(auction)]
+    return "\n".join(map(printable, filter(None, lines)))

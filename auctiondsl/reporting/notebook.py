@@ -7,26 +7,33 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.errors import AuctionError, printable
-from auctiondsl.exact.numbers import count_text
 from auctiondsl.mechanisms.mechanism import Lottery, Mechanism
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation import latex
-from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
 from auctiondsl.presentation.labels import clipped, number_label
 from auctiondsl.presentation.mechanisms import outcome_text
-from auctiondsl.presentation.text import amount, brief, decimal, heading, percent, plural, rules
+from auctiondsl.presentation.text import (
+    amount,
+    brief,
+    decimal,
+    demands,
+    facts,
+    has_few_profiles,
+    percent,
+    plural,
+)
 from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.methods import describer
 from auctiondsl.reporting.page import listings
-from auctiondsl.reporting.results import verdict
+from auctiondsl.reporting.results import shadow_price_blocks, verdict
 from auctiondsl.solution import Solution
 from auctiondsl.studies.comparison import Comparison
 from auctiondsl.studies.evaluation import Evaluation
 from auctiondsl.studies.sweeps import Sweep
 
 _ROWS = 30
-#: The most bids (profiles times bidders) that are listed only to show an auction.
-_LISTED = 100_000
 _LONGEST_LINE = 400
 #: Without these classes, Jupyter would set the text between two dollar signs as mathematics.
 _NOT_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -37,16 +44,15 @@ def _blocks(result: object) -> Iterator[Block]:
     raise NotImplementedError(type(result))
 
 
+def _heading(auction: Auction) -> list[Block]:
+    return [Heading(auction.title), facts(auction), *demands(auction)]
+
+
 @_blocks.register
 def _auction(auction: Auction) -> Iterator[Block]:
-    yield Heading(auction.title)
-    size, bidders = auction.prior.size, len(auction.bidders)
-    if listed := size <= auction.max_profiles and size * bidders <= _LISTED:
-        yield heading(auction).rpartition("\n")[2]
-    else:
-        profiles = f"up to {count_text(size)} profiles"
-        yield f"{plural(bidders, 'bidder')}, {auction.valuation}, {profiles}; {rules(auction)}"
+    yield from _heading(auction)
     yield from auction.notes
+    listed = has_few_profiles(auction)
     if not listed or auction.joint.size > _ROWS:
         yield listings.supports_table(auction, _ROWS)
     if listed:
@@ -55,19 +61,22 @@ def _auction(auction: Auction) -> Iterator[Block]:
 
 @_blocks.register
 def _solution(solution: Solution) -> Iterator[Block]:
-    yield Heading(solution.auction.title)
-    yield heading(solution.auction).rpartition("\n")[2]
+    yield from _heading(solution.auction)
     yield from verdict(solution).split("\n")
-    yield from _blocks(solution.mechanism)
+    if solution.status != "impossible":
+        yield from _blocks(solution.mechanism)
+        yield from cut_tables(shadow_price_blocks(solution), _ROWS)
 
 
 @_blocks.register
 def _mechanism(mechanism: Mechanism) -> Iterator[Block]:
     auction = mechanism.auction
-    if isinstance(mechanism, PriceMechanism | TableMechanism):
+    if own := describer(mechanism, "mechanism_blocks"):
+        yield from cut_tables(own(mechanism), _ROWS)
+    elif isinstance(mechanism, PriceMechanism | TableMechanism):
         table = listings.rule_table(mechanism, _ROWS)
         yield table if table.rows else "Nothing is ever sold."
-    elif auction.prior.size <= _ROWS:
+    elif has_few_profiles(auction) and auction.prior.size <= _ROWS:
         yield listings.outcomes_table(mechanism, 2 * _ROWS)
     else:
         # Such a mechanism may solve a program at each bid vector.

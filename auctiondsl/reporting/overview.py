@@ -1,13 +1,15 @@
 """An auction before it is solved."""
 
-from collections import defaultdict
+from functools import cache
 
-from auctiondsl.errors import LimitError
-from auctiondsl.exact.numbers import count_text
+from auctiondsl.errors import AuctionError, InputError, LimitError
+from auctiondsl.methods.choosing import choose
 from auctiondsl.methods.size import Size, model_size
-from auctiondsl.presentation.text import bids_text, heading, plural, profile_count, some, table
+from auctiondsl.presentation.labels import supports
+from auctiondsl.presentation.text import has_few_profiles, heading, plural, table
 from auctiondsl.problem.auction import Auction
-from auctiondsl.problem.types import Type
+from auctiondsl.reporting.page.listings import supports_table
+from auctiondsl.reporting.results import profiles_json
 
 _ROWS = 12
 
@@ -15,49 +17,54 @@ _ROWS = 12
 class Overview:
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
+        #: The method that `solve` would choose, and the size of its model if it lists the profiles.
+        self.method: str | None = None
         self.size: Size | None = None
-        self.obstacle: LimitError | None = None
+        self.obstacle: AuctionError | None = None
         try:
-            self.size = model_size(auction)
-        except LimitError as error:
+            method = choose(auction)
+            self.method = method.name
+            if method.listed or has_few_profiles(auction):
+                self.size = model_size(auction)
+        except (InputError, LimitError) as error:
             self.obstacle = error
-        #: The bidders who have each support.
-        self.groups: dict[tuple[Type, ...], list[str]] = defaultdict(list)
-        for name, support in zip(auction.bidders, auction.prior.supports, strict=True):
-            self.groups[support].append(name)
+
+    def _model(self) -> str:
+        if obstacle := self.obstacle:
+            why = "Too large to solve exactly" if isinstance(obstacle, LimitError) else "No method"
+            return f"{why}: {obstacle.message}.\n{obstacle.hint}".strip()
+        if not (size := self.size):
+            return f"Method: {self.method}, which lists no profiles."
+        model = f"Model: {plural(size.variables, 'variable')} and {plural(size.rows, 'row')}"
+        if size.generated:
+            model += ", and a column for each outcome that is generated"
+        return f"{model}.\nMethod: {self.method}."
 
     def paragraphs(self) -> list[str]:
-        auction = self.auction
-        rows = [
-            (some(names, 5), f"{len(support):,}", some([bids_text(auction, t) for t in support]))
-            for support, names in self.groups.items()
-        ]
-        more = f"\n  and {plural(len(rows) - _ROWS, 'more support')}" * (len(rows) > _ROWS)
-        if size := self.size:
-            model = f"Model: {plural(size.variables, 'variable')} and {plural(size.rows, 'row')}"
-            model += ", and a column for each outcome that is generated." if size.generated else "."
-        else:
-            assert self.obstacle
-            model = f"Too large to solve exactly: {self.obstacle.message}.\n{self.obstacle.hint}"
+        auction, types = self.auction, supports_table(self.auction, _ROWS)
+        listed = table(types.header, types.rows)
+        if types.count > _ROWS:
+            listed += f"\n  and {plural(types.count - _ROWS, 'more support')}"
         return [
             "\n".join([heading(auction), *auction.notes]),
-            table(("bidders", "types", "support"), rows[:_ROWS]) + more,
-            f"{model}\nThe file is valid and has {plural(len(auction.claims), 'claim')}.",
+            listed,
+            f"{self._model()}\nThe file is valid and has {plural(len(auction.claims), 'claim')}.",
         ]
 
     def as_json(self) -> dict[str, object]:
-        auction, profiles = self.auction, profile_count(self.auction)
-        shown = {support: list(map(auction.show, support)) for support in self.groups}
+        auction = self.auction
+        shown = cache(lambda support: list(map(auction.show, support)))
         return {
             "status": "valid",
             "title": auction.title,
             "bidders": auction.bidders,
             "items": auction.items,
             **auction.settings,
-            "supports": [shown[support] for support in auction.prior.supports],
-            "profiles": profiles if profiles < 10**300 else count_text(profiles),
+            "supports": list(map(shown, supports(auction))),
+            "profiles": profiles_json(auction),
+            "method": self.method,
             "model": self.size and vars(self.size),
-            "too_large": self.obstacle and self.obstacle.message,
+            "too_large": self.obstacle.message if isinstance(self.obstacle, LimitError) else None,
             "claims": [claim.text for claim in auction.claims],
             "notes": auction.notes,
         }

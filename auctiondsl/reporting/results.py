@@ -1,64 +1,205 @@
 """What a checked certificate shows, in words and as JSON."""
 
-from auctiondsl.certificates.proofs import BranchedCut, Leaf, SupplyProof
+from fractions import Fraction
+
+from auctiondsl.certificates.proofs import BranchedCut, IncentiveProof, Leaf, SupplyProof
 from auctiondsl.errors import printable
-from auctiondsl.exact.numbers import number_text
-from auctiondsl.presentation.text import amount, percent, plural
+from auctiondsl.exact.numbers import count_text, number_text
+from auctiondsl.presentation.blocks import Block, Table
+from auctiondsl.presentation.text import (
+    UP,
+    amount,
+    brief,
+    decimal,
+    outward,
+    plural,
+    profile_count,
+)
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.methods import describer
 from auctiondsl.solution import Solution
 
 
-def verdict(solution: Solution) -> str:
-    auction, revenue, bound = solution.auction, solution.revenue, solution.upper_bound
+def revenue_name(auction: Auction) -> str:
+    return "revenue" if auction.procurement is None else "the buyer's gain"
+
+
+def objective_name(auction: Auction) -> str:
+    """What a sentence calls the objective."""
+    text = auction.objective.text
+    if text == "revenue":
+        return revenue_name(auction)
+    return text if text == "welfare" else "the objective"
+
+
+def _label(name: str) -> str:
+    return name.removeprefix("the ").capitalize()
+
+
+def _beside(value: Fraction, rounded: str, way: str) -> str:
+    """A bound's decimal, after the exact number if that is short."""
+    exact = brief(value)
+    if Fraction(rounded) == value or exact == str(value.numerator):
+        return amount(value)
+    return f"{rounded} (rounded {way})" if "≈" in exact else f"{exact} ≈ {rounded}"
+
+
+def headline(solution: Solution) -> list[tuple[str, str]]:
+    """The objective by name with its value, and then the bound unless they are equal."""
+    auction = solution.auction
+    name = _label(objective_name(auction))
     if solution.status == "optimal":
-        lines = [f"Revenue: {amount(revenue, auction)}, proved optimal"]
+        return [(name, amount(solution.objective, auction if solution.is_listed else None))]
+    low, high = outward(solution.lower_bound, solution.upper_bound)
+    lower = _beside(solution.lower_bound, low, "down")
+    upper = _beside(solution.upper_bound, high, "up")
+    if auction.objective.minimize:
+        return [(name, upper), ("Lower bound", lower)]
+    return [(name, lower), ("Upper bound", upper)]
+
+
+def gap_text(solution: Solution) -> str:
+    gap = solution.upper_bound - solution.lower_bound
+    if solution.lower_bound < 0 or solution.auction.objective.minimize:
+        return f"The gap is {decimal(gap, 3, UP)}."
+    return f"The gap is {decimal(100 * gap / solution.bound, 3, UP)}% of the bound."
+
+
+def verdict(solution: Solution) -> str:
+    auction = solution.auction
+    if solution.status == "impossible":
+        lines = ["No mechanism meets the rules, proved. These cannot all hold:"]
+        lines += [f"  {rule}" for rule in solution.conflict]
     else:
-        lines = [
-            f"Revenue: {amount(revenue, auction)}, checked",
-            f"Upper bound: {amount(bound, auction)}, proved",
-            f"The gap is {percent((bound - revenue) / bound)} of the bound." if bound else "",
-        ]
-    return "\n".join(map(printable, filter(None, [*lines, *solution.assumptions])))
+        found, *bounds = (f"{name}: {value}" for name, value in headline(solution))
+        if bounds:
+            lines = [f"{found}, checked", f"{bounds[0]}, proved", gap_text(solution)]
+        else:
+            lines = [f"{found}, proved optimal"]
+        if auction.objective.text != "revenue" and auction.payments == "allowed":
+            lines.append(f"{_label(revenue_name(auction))}: {amount(solution.revenue)}")
+    return "\n".join(map(printable, [*lines, *solution.assumptions]))
+
+
+def shadow_price_blocks(solution: Solution) -> list[Block]:
+    prices = sorted(solution.shadow_prices, key=lambda shadow: -shadow.price)
+    if not prices:
+        return []
+    auction = solution.auction
+    move = "lower" if auction.objective.minimize else "raise"
+    what = objective_name(auction)
+    if solution.status != "optimal":
+        what += " past its bound"
+    everywhere = any(requirement.always for requirement in auction.requirements)
+    where = " (at every profile, if it is `always`)" if everywhere else ""
+    caption = (
+        f"Shadow prices. Easing a requirement by x{where} can {move} {what} by at most x times "
+        "its price."
+    )
+    rows = [(brief(shadow.price), shadow.requirement) for shadow in prices]
+    return [Table(caption, ("price", "requirement"), rows, {0}, kept="the {} dearest")]
+
+
+def _supply_size(proof: SupplyProof) -> str:
+    text = f"{plural(len(proof.multipliers), 'multiplier')} on supply"
+    trees = [cut.tree for cut in proof.cuts if isinstance(cut, BranchedCut)]
+    if proof.cuts:
+        text += f" and {plural(len(proof.cuts), 'cut')}"
+    if cases := sum(isinstance(node, Leaf) for tree in trees for node in tree):
+        text += f", shown in {plural(cases, 'case')}"
+    return text
+
+
+def _incentives_size(proof: IncentiveProof) -> str:
+    leaves = [node for node in proof.tree if isinstance(node, Leaf)]
+    text = f"{plural(sum(len(leaf.multipliers) for leaf in leaves), 'multiplier')} on incentives"
+    if required := sum(len(leaf.requirements) for leaf in leaves):
+        text += f" and {required:,} on requirements"
+    return f"{text} in {len(leaves):,} cases" if len(leaves) > 1 else text
 
 
 def proof_size(solution: Solution) -> str:
     proof = solution.certificate.proof
-    if isinstance(proof, SupplyProof):
-        text = f"{plural(len(proof.multipliers), 'multiplier')} on supply"
-        trees = [cut.tree for cut in proof.cuts if isinstance(cut, BranchedCut)]
-        cases = sum(isinstance(node, Leaf) for tree in trees for node in tree)
-        text += f" and {plural(len(proof.cuts), 'cut')}" * bool(proof.cuts)
-        return text + f", shown in {plural(cases, 'case')}" * bool(cases)
-    leaves = [node for node in proof.tree if isinstance(node, Leaf)]
-    count = sum(len(leaf.multipliers) for leaf in leaves)
-    return f"{plural(count, 'multiplier')} on incentives" + f" in {len(leaves):,} cases" * (
-        len(leaves) > 1
-    )
+    if own := describer(proof, "proof_size"):
+        return str(own(proof))
+    return _supply_size(proof) if isinstance(proof, SupplyProof) else _incentives_size(proof)
+
+
+def profiles_json(auction: Auction) -> int | str | None:
+    """Past the range of a float, many readers of JSON would fail on a number."""
+    if auction.continuous:
+        return None
+    count, _ = profile_count(auction)
+    return count if count < 10**300 else count_text(count)
 
 
 def as_json(solution: Solution) -> dict[str, object]:
-    auction = solution.auction
+    auction, possible = solution.auction, solution.status != "impossible"
+    numbers = ("revenue", "upper_bound", "lower_bound", "objective", "bound")
     return {
         "status": solution.status,
-        "revenue": number_text(solution.revenue),
-        "upper_bound": number_text(solution.upper_bound),
+        **{name: number_text(getattr(solution, name)) if possible else None for name in numbers},
+        "method": solution.method,
         "title": auction.title,
         "bidders": auction.bidders,
         **auction.settings,
-        "profiles": auction.joint.size,
+        "profiles": profiles_json(auction),
+        "conflict": solution.conflict,
+        "shadow_prices": [
+            {"requirement": shadow.requirement, "price": number_text(shadow.price)}
+            for shadow in solution.shadow_prices
+        ],
         "assumptions": solution.assumptions,
         "notes": (*auction.notes, *solution.notes),
     }
 
 
+def _obeyed(auction: Auction) -> str:
+    """The rules that the checker holds a mechanism to, to follow "The mechanism is"."""
+    truthful = "Bayesian truthful" if auction.bayesian else "truthful"
+    if auction.lies is not None:
+        truthful += " against the possible lies"
+    if auction.participation == "none":
+        parts = [f"feasible and {truthful}"]
+    else:
+        parts = [f"feasible, {truthful} and individually rational ({auction.participation})"]
+    if auction.payments == "forbidden":
+        parts.append("moves no money")
+    if auction.budgets:
+        parts.append("keeps to the budgets")
+    if auction.requirements:
+        parts.append("meets every requirement")
+    return ", ".join(parts)
+
+
+def bound_texts(solution: Solution) -> tuple[str, str]:
+    """The objective and its bound for a sentence that must stay true when they are shortened."""
+    exact = number_text(solution.objective), number_text(solution.bound)
+    if max(map(len, exact)) <= 64:
+        return exact
+    low, high = outward(solution.lower_bound, solution.upper_bound)
+    if solution.status == "optimal":
+        return f"about {decimal(solution.objective, 12)}", "that"
+    return (
+        (f"at most {high}", low)
+        if solution.auction.objective.minimize
+        else (f"at least {low}", high)
+    )
+
+
 def statement(solution: Solution) -> str:
     """What the checker has established."""
     auction = solution.auction
-    truthful = "Bayesian truthful" if auction.bayesian else "truthful"
     kind = "deterministic truthful" if auction.deterministic else "truthful-in-expectation"
+    rivals = f"{'Bayesian truthful' if auction.bayesian else kind} mechanism"
+    if solution.status == "impossible":
+        return f"No {rivals} meets all the rules."
+    if auction.deterministic:
+        rivals += ", nor any lottery over them,"
+    reached, bound = bound_texts(solution)
+    name, beyond = objective_name(auction), "less" if auction.objective.minimize else "more"
+    does = "earns" if name == "revenue" else f"makes {name}"
     return (
-        f"The mechanism is feasible, {truthful} and individually rational "
-        f"({auction.participation}), and earns {number_text(solution.revenue)}.\n"
-        f"No such {truthful if auction.bayesian else kind} mechanism"
-        f"{', nor any lottery over them,' * auction.deterministic} "
-        f"earns more than {number_text(solution.upper_bound)}."
+        f"The mechanism is {_obeyed(auction)}, and {does} {reached}.\n"
+        f"No such {rivals} {does} {beyond} than {bound}."
     )

@@ -12,7 +12,14 @@ from auctiondsl.mechanisms.performance import performance
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation.blocks import Table
-from auctiondsl.presentation.labels import bids_label, clipped, option_letter, over, type_label
+from auctiondsl.presentation.labels import (
+    bids_label,
+    clipped,
+    option_letter,
+    over,
+    supports,
+    type_label,
+)
 from auctiondsl.presentation.mechanisms import buyer_menu, option_text, outcome_text
 from auctiondsl.presentation.text import brief, decimal, percent, plural, some
 from auctiondsl.problem.auction import Auction
@@ -34,7 +41,9 @@ def largest(sizes: Ints, most: int) -> Index:
 def supports_table(auction: Auction, most: int) -> Table:
     """It does not list the prior's profiles, so it suits any auction."""
     groups: dict[tuple[int, str], list[str]] = defaultdict(list)
-    for name, support in zip(auction.bidders[:_BIDDERS], auction.prior.supports, strict=False):
+    for name, support in zip(auction.bidders[:_BIDDERS], supports(auction), strict=False):
+        if auction.procurement is not None:
+            support = support[::-1]
         ends = support if len(support) <= 9 else (*support[:8], support[-1])
         groups[len(support), some([type_label(auction, t) for t in ends])].append(name)
     rows = [(some(names, 5), f"{size:,}", types) for (size, types), names in groups.items()]
@@ -45,8 +54,8 @@ def supports_table(auction: Auction, most: int) -> Table:
 
 
 def numbered_types_table(auction: Auction, most: int) -> Table:
-    supports = zip(auction.bidders, auction.joint.types, strict=True)
-    types = [(name, k, t) for name, support in supports for k, t in enumerate(support, 1)]
+    named = zip(auction.bidders, auction.joint.types, strict=True)
+    types = [(name, k, t) for name, support in named for k, t in enumerate(support, 1)]
     rows = [(name, f"#{k}", type_label(auction, t)) for name, k, t in types[:most]]
     caption = "The types, and the numbers that stand for them in pictures."
     return Table(caption, ("bidder", "number", "type"), rows, {1}, len(types))
