@@ -89,9 +89,8 @@ def test_values_past_the_range_of_floats_are_drawn(page):
 
 def test_the_proof_can_be_checked_from_the_page_alone(page):
     shown = page(case("single-item/appendix-d"))
-    prior = {
-        tuple(row.values())[:3]: Fraction(row["probability"]) for row in shown.table("probability")
-    }
+    rows = shown.table("bidder 1")
+    prior = {tuple(row.values())[:3]: Fraction(row["probability"]) for row in rows}
     z = {tuple(bids(row["bids"])): Fraction(row["z"]) for row in shown.table("z")}
     assert sum(z.values()) == Fraction(1896, 126)
     prices = shown.table("earns")
