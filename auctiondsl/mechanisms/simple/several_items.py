@@ -10,6 +10,7 @@ import numpy as np
 from auctiondsl.exact.numbers import Rationals, magnitude, times, total, wide_enough
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.priors.finite import Joint
 from auctiondsl.problem.types import Lot, Profile
 
@@ -65,7 +66,8 @@ class ItemPrices(Mechanism):
     def outcomes(self, bids: Profile) -> Iterator[Outcome]:
         value, gone, picks = self.auction.market.value, frozenset[int](), []
         for bid in bids:
-            left = [(lot, price) for lot, price in self._menu if not lot & gone]
+            room = _most_items(self.auction) - len(gone)
+            left = [(lot, p) for lot, p in self._menu if not lot & gone and len(lot) <= room]
             picks.append(max(left, key=lambda pick: (value(bid, pick[0]) - pick[1], pick[1])))
             gone |= picks[-1][0]
         yield Outcome(Fraction(1), *zip(*picks, strict=True))
@@ -88,15 +90,20 @@ class ItemPrices(Mechanism):
                 return cls(auction, tuple(Fraction(p, shop.denominator) for p in prices))
 
 
+def _most_items(auction: Auction) -> int:
+    return auction.market.most if isinstance(auction.market, Bundled) else len(auction.items)
+
+
 def _lots(auction: Auction) -> tuple[Lot, ...]:
-    return auction.market.nothing, *auction.market.lots(auction.joint.types)
+    lots = auction.market.lots(auction.prior.supports)
+    return auction.market.nothing, *(lot for lot in lots if len(lot) <= _most_items(auction))
 
 
 class _Shop:
     """What `ItemPrices` earns, over arrays of whole numbers."""
 
     def __init__(self, auction: Auction, check: Callable[[], None]) -> None:
-        self._joint, self._check = auction.joint, check
+        self._joint, self._check, self._most = auction.joint, check, _most_items(auction)
         lots, items = _lots(auction), range(len(auction.items))
         auction.require_room(self._joint.size * len(lots), "lots to weigh, over all profiles", 4)
         worth: list[Fraction] = []
@@ -123,7 +130,8 @@ class _Shop:
         dearest_first = np.argsort(-costs, kind="stable")
         gone, earned = np.zeros((joint.size, len(prices)), bool), 0
         for i, worth in enumerate(self._worth):
-            utility = np.where(gone @ holds.T, -1, (worth - costs)[joint.index[:, i]])
+            too_many = gone.sum(axis=1)[:, None] + holds.sum(axis=1) > self._most
+            utility = np.where((gone @ holds.T) | too_many, -1, (worth - costs)[joint.index[:, i]])
             picks = dearest_first[utility[:, dearest_first].argmax(axis=1)]
             gone |= holds[picks]
             earned += total(times(costs[picks], joint.weights))
