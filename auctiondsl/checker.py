@@ -12,6 +12,7 @@ from auctiondsl.certificates.require import q, require, shown
 from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.tables import require_few_bidders
 from auctiondsl.methods.continuous import checking as continuous
 from auctiondsl.methods.myerson import checking as myerson
 from auctiondsl.methods.reduced_form import checking as reduced_form
@@ -34,6 +35,8 @@ def _applicable(value: object, kinds: list[K], auction: Auction) -> K:
     kind = kind_of(value, kinds)
     unknown = auction.unknown_feature(kind.knows)
     require("known-setting", not unknown, f'the kind "{kind.name}" does not cover {unknown}')
+    if kind.listed:
+        require_few_bidders(auction)
     return kind
 
 

@@ -18,10 +18,12 @@ MAX_BIDDERS = 1_000_000
 MAX_ITEMS = 1_000
 #: Bundles that an OXS bidder's value is listed for.
 MAX_BUNDLES = 2**16
+#: Those bundles times the clauses of all the OXS types.
+MAX_CLAUSE_BUNDLES = 2**27
 #: Partial outcomes that an exact welfare routine may try for one bidder.
 MAX_STATES = 2**22
-#: Questions on the way to one leaf of a certificate's branch tree.
-MAX_TREE_DEPTH = 1_000
+#: Answers on the way to each leaf of a certificate's branch tree, over all its leaves.
+MAX_TREE_ANSWERS = 5_000_000
 #: Combinations of values in one sweep.
 MAX_POINTS = 100_000
 #: Profiles drawn for an estimate of revenue.

@@ -20,7 +20,7 @@ from auctiondsl.files import PathLike, write_atomically
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.mechanisms.mechanism import Mechanism, NoMechanism
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.mechanisms.tables import TableMechanism, require_few_bidders
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
 from auctiondsl.problem.priors.continuous import FINITE_GRID
@@ -193,6 +193,8 @@ def solve_as_requested(auction: Auction, name: str, request: "Request") -> Solut
     from auctiondsl.methods.choosing import choose
 
     method, watch = choose(auction, name), request.watch
+    if method.listed:
+        require_few_bidders(auction)
     watch.chores.append(lambda: import_module("auctiondsl.checker"))  # SymPy loads slowly.
     with watch.catching_interrupts():
         found = method.search(auction, request)
@@ -268,13 +270,16 @@ def verify(
     from auctiondsl.checker import PROOFS, check, kind_of, read_certificate
 
     against = None if against is None else require_auction(against)
-    if oracle is None and against and isinstance(against.feasible, WelfareOracle):
-        oracle = against.feasible
-    function = oracle.function if isinstance(oracle, WelfareOracle) else oracle
-    certificate = read_certificate(path, function, max_profiles)
-    if oracle:
-        check_oracle(certificate.auction, oracle)
-    if against:
-        check_subject(certificate.auction, against)
-    check(certificate)
+    oracles: list[Any] = [oracle] if oracle else []
+    if against and isinstance(own := against.feasible, WelfareOracle) and own.function:
+        # Two functions cannot be compared, so the certificate must be true of each.
+        oracles.append(own)
+    for given in oracles or [None]:
+        function = given.function if isinstance(given, WelfareOracle) else given
+        certificate = read_certificate(path, function, max_profiles)
+        if given:
+            check_oracle(certificate.auction, given)
+        if against:
+            check_subject(certificate.auction, against)
+        check(certificate)
     return Solution(certificate, method=kind_of(certificate.proof, PROOFS).method)

@@ -15,7 +15,7 @@ from auctiondsl.certificates.proofs import Branch, Incentive, IncentiveProof, In
 from auctiondsl.certificates.quantities import Valuer, per_lot_and_payment
 from auctiondsl.certificates.require import ZERO, Q, cases, chances, floor_to, q, require
 from auctiondsl.certificates.welfare import most_welfare
-from auctiondsl.mechanisms.tables import Point
+from auctiondsl.mechanisms.tables import Point, require_few_lines
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.oracle import WelfareOracle
 from auctiondsl.problem.rules import Linear
@@ -48,6 +48,10 @@ class Lagrangian:
     def __init__(self, auction: Auction) -> None:
         self.auction = auction
         self.lots = auction.market.lots(auction.axes)
+        auction.require_room(
+            sum(map(len, auction.axes)) * len(self.lots), "values of types for lots", 10
+        )
+        require_few_lines(auction)
         self.valuer = Valuer(auction, self.lots)
         self.prior = chances(auction)
         self._beliefs: dict[int, dict[int, list[tuple[Point, Q]]]] = {}

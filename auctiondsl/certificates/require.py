@@ -9,7 +9,7 @@ from sympy.polys.domains import QQ
 from auctiondsl.certificates.proofs import Branch, Leaf, Tree
 from auctiondsl.errors import CertificateError, LimitError
 from auctiondsl.exact.numbers import number_text
-from auctiondsl.limits import MAX_TREE_DEPTH
+from auctiondsl.limits import MAX_TREE_ANSWERS
 from auctiondsl.mechanisms.tables import Point
 from auctiondsl.problem.auction import Auction
 
@@ -57,18 +57,21 @@ def cases(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
         # A leaf past the end begins another tree, which adds cases and excuses none.
         open_cases = max(open_cases, 1) + (1 if isinstance(node, Branch) else -1)
     require("cases-complete", not open_cases, "a case of the branch tree has no leaf")
-    return _leaves(tree)
+    if sum(len(answers) for answers, _ in _leaves(tree)) > MAX_TREE_ANSWERS:
+        raise LimitError(
+            f"the cases of a branch tree have more than {MAX_TREE_ANSWERS:,} answers, the limit"
+        )
+    return ((answers.copy(), leaf) for answers, leaf in _leaves(tree))
 
 
 def _leaves(tree: Tree[M]) -> Iterator[tuple[list[tuple[Branch, bool]], Leaf[M]]]:
+    """The list of answers is one and the same, and changes from leaf to leaf."""
     answers: list[tuple[Branch, bool]] = []
     for node in tree:
         if isinstance(node, Branch):
             answers.append((node, False))
-            if len(answers) > MAX_TREE_DEPTH:
-                raise LimitError(f"a branch tree is more than {MAX_TREE_DEPTH:,} deep, the limit")
         else:
-            yield answers.copy(), node
+            yield answers, node
             while answers and answers[-1][1]:
                 answers.pop()
             if answers:

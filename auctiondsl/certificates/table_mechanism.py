@@ -91,6 +91,7 @@ class _Check:
 
     def menus(self) -> None:
         """Each listed type has the best option on her line, and lines cannot clash unlisted."""
+        self.auction.require_room(len(self.bidders) ** 2 // 2, "pairs of bidders", 100)
         lines = self.mechanism.lines
         for point, entry in self.entries.items():
             involved = (

@@ -21,7 +21,10 @@ Ints = NDArray[Any]
 Index = NDArray[np.int64]
 
 _SAFE = 2**62
-_NUMBER = re.compile(r"([+-]?)(?:(\d+)\s*/\s*(\d+)|(?=\.?\d)(\d*)\.?(\d*)(?:[eE]([+-]?\d{1,9}))?)")
+# Possessive, so that a long run of digits is tried once and not split in every way.
+_NUMBER = re.compile(
+    r"([+-]?)(?:(\d++)\s*+/\s*+(\d++)|(?=\.?\d)(\d*+)\.?(\d*+)(?:[eE]([+-]?\d{1,9}))?)"
+)
 # Python's int() and str() refuse more than 4,300 digits; Decimal converts without that cap.
 _PLAIN_DIGITS = 4_000
 

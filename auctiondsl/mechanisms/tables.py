@@ -25,6 +25,11 @@ def line_of(bidder: int, point: Point) -> Line:
     return bidder, point[:bidder] + point[bidder + 1 :]
 
 
+def require_few_bidders(auction: Auction) -> None:
+    """A bid vector's key has a digit for each bidder, and is worked on once for each."""
+    auction.require_room(len(auction.bidders), "bidders in listed profiles", 12_000)
+
+
 def require_few_lines(auction: Auction) -> None:
     """Each line is named by all the others' bids, so their size is quadratic in the bidders."""
     auction.require_room(auction.support.size * len(auction.bidders), "bids on the prior's lines")

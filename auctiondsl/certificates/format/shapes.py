@@ -117,6 +117,8 @@ def truth(value: object) -> bool:
 def number(value: object) -> Fraction:
     if not isinstance(value, str):
         raise InputError(f"expected a number, found {brief(value)}")
+    if not value.isascii():  # Some digits of other scripts look like other digits of ours.
+        raise InputError(f"expected a number in the digits 0 to 9, found {json.dumps(value[:40])}")
     # An exponent may not make a short text into a long number.
     return parse_number(value, min(max(len(value), MAX_DIGITS), MAX_CERTIFICATE_DIGITS))
 

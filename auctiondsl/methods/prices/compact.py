@@ -28,16 +28,23 @@ class Candidates:
     first: Mask
 
 
+def _beats_all_higher(earnings: Ints, line: Index) -> Mask:
+    """Whether each price earns more than every higher price on its line."""
+    ranks = np.unique(earnings, return_inverse=True)[1]
+    # With each line ranked above all later ones, one running maximum from the end serves them all.
+    ranks += (line[-1] - line) * len(line)
+    best_from_here = np.maximum.accumulate(ranks[::-1])[::-1]
+    beats: Mask = ranks > np.r_[best_from_here[1:], -1]
+    return beats
+
+
 def _candidates(auction: Auction, bidder: int, values: Ints) -> Candidates:
     joint, grid = auction.joint, auction.joint.grid
     along = Along(grid, bidder, grid.keys(joint.index))
     buyers = along.sums(joint.weights, along.above(along.keys))
     earnings = times(values[grid.own(along.keys, bidder)], buyers)
     line = np.repeat(np.arange(len(along.starts)), np.diff(np.r_[along.starts, len(earnings)]))
-    # Ranks, lifted line by line, let one running maximum from the end serve every line.
-    lifted = np.unique(earnings, return_inverse=True)[1] + (line[-1] - line) * len(line)
-    higher = np.r_[np.maximum.accumulate(lifted[::-1])[::-1][1:], -1]
-    kept = np.flatnonzero((lifted > higher) & (earnings > 0))
+    kept = np.flatnonzero(_beats_all_higher(earnings, line) & (earnings > 0))
     return Candidates(along.keys[kept], earnings[kept], np.diff(line[kept], prepend=-1) > 0)
 
 

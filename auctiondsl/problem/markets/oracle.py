@@ -83,11 +83,11 @@ class WelfareOracle(FeasibleSet):
 
     @property
     def assumption(self) -> str:
-        promises = [
-            "always returns a feasible outcome of the greatest weight",
-            *["has outcomes that stay feasible when a bidder is dropped"] * self.closed,
-            *["has only shares of 0 and 1"] * self.binary,
-        ]
+        promises = ["always returns a feasible outcome of the greatest weight"]
+        if self.closed:
+            promises.append("has outcomes that stay feasible when a bidder is dropped")
+        if self.binary:
+            promises.append("has only shares of 0 and 1")
         return f"The bound rests on {self}, as does feasibility: it {'; it '.join(promises)}."
 
     def __str__(self) -> str:

@@ -5,15 +5,19 @@ import math
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import lru_cache
 from typing import Any, ClassVar
+
+import numpy as np
 
 from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.matching import best_matching
-from auctiondsl.exact.numbers import Rationals, count_text
-from auctiondsl.limits import MAX_BUNDLES
+from auctiondsl.exact.numbers import Index, Rationals, count_text, summable
+from auctiondsl.limits import MAX_BUNDLES, MAX_CLAUSE_BUNDLES
 from auctiondsl.problem.markets.market import Market, Weights
 from auctiondsl.problem.priors.finite import Supports
 from auctiondsl.problem.types import Allocation, Lot, Oxs, Type, Xor, value_of
+from auctiondsl.wording import counted
 
 
 @dataclass(frozen=True)
@@ -60,7 +64,7 @@ class Items(Market):
 
     @property
     def _items(self) -> str:
-        return f"{self.count} item{'s' * (self.count != 1)}"
+        return counted(self.count, "item")
 
 
 class Additive(Items):
@@ -105,20 +109,37 @@ class OxsMarket(Items):
             return super().values(bidder_type, lots)
         # One pass a clause over all bundles shares the work that separate matchings would repeat.
         flat = Rationals.of([value for clause in bidder_type.clauses for value in clause])
-        masks = [sum(1 << item for item in lot) for lot in lots]
-        most = max(map(len, lots))
-        bundles = [sum(1 << item for item in lot) for lot in self.bundles(most)]
-        worth = dict.fromkeys([0, *bundles], 0)
+        places, removals = _removals(self, max(map(len, lots)))
+        worth = np.zeros(len(places), summable(flat.numerators).dtype)
         for clause in flat.numerators.reshape(-1, self.count).tolist():
-            wanted = [(1 << item, value) for item, value in enumerate(clause) if value]
-            worth = {
-                mask: max([old, *(worth[mask ^ bit] + v for bit, v in wanted if mask & bit)])
-                for mask, old in worth.items()
-            }
-        return [Fraction(worth[mask], flat.denominator) for mask in masks]
+            before = worth.copy()
+            for value, (having, without) in zip(clause, removals, strict=True):
+                worth[having] = np.maximum(worth[having], before[without] + value)
+        return Rationals(worth[[places[lot] for lot in lots]], flat.denominator).fractions()
 
     def lots(self, supports: Supports) -> tuple[Lot, ...]:
-        return self.bundles(max(len(t.clauses) for support in supports for t in support))
+        clauses = [len(t.clauses) for support in supports for t in support]
+        bundles = self.bundles(max(clauses))
+        if sum(clauses) * len(bundles) > MAX_CLAUSE_BUNDLES:
+            raise LimitError(
+                f"{sum(clauses):,} OXS clauses are each tried on {len(bundles):,} bundles; "
+                f"the limit on the product is {MAX_CLAUSE_BUNDLES:,}",
+                "Try fewer items, clauses or types.",
+            )
+        return bundles
+
+
+@lru_cache(maxsize=1)
+def _removals(market: Items, most: int) -> tuple[dict[Lot, int], list[tuple[Index, Index]]]:
+    """Each bundle's place; and for each item, the bundles that have it and those less the item."""
+    places = {lot: k for k, lot in enumerate((market.nothing, *market.bundles(most)))}
+    removals = []
+    for item in range(market.count):
+        having, without = np.array(
+            [(k, places[b - {item}]) for b, k in places.items() if item in b]
+        ).T
+        removals.append((having, without))
+    return places, removals
 
 
 class XorMarket(Items):
