@@ -25,8 +25,8 @@ from auctiondsl.presentation.text import (
     plural,
 )
 from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting import listings
 from auctiondsl.reporting.methods import describer
-from auctiondsl.reporting.page import listings
 from auctiondsl.reporting.results import shadow_price_blocks, verdict
 from auctiondsl.solution import Solution
 from auctiondsl.studies.comparison import Comparison

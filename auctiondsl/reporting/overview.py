@@ -8,7 +8,7 @@ from auctiondsl.methods.size import Size, model_size
 from auctiondsl.presentation.labels import supports
 from auctiondsl.presentation.text import has_few_profiles, heading, plural, table
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.page.listings import supports_table
+from auctiondsl.reporting.listings import supports_table
 from auctiondsl.reporting.results import profiles_json
 
 _ROWS = 12

@@ -13,7 +13,7 @@ from auctiondsl.certificates.proofs import Certificate, RoundedCut, SupplyProof
 from auctiondsl.checker import check, checked_bound
 from auctiondsl.exact.numbers import Rationals
 from auctiondsl.mechanisms.prices import BidTable
-from auctiondsl.reporting.page import figures
+from auctiondsl.reporting.listed import figures
 from auctiondsl.studies.overfitting import overfitting_warning
 
 pytestmark = pytest.mark.filterwarnings("error")

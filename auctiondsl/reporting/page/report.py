@@ -22,11 +22,11 @@ from auctiondsl.presentation.text import (
     has_few_profiles,
 )
 from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting import listings
+from auctiondsl.reporting.listed.figures import mechanism_figures, prior_figure
+from auctiondsl.reporting.listed.incentive_proof import IncentiveAccount
+from auctiondsl.reporting.listed.supply_proof import SupplyAccount
 from auctiondsl.reporting.methods import describer
-from auctiondsl.reporting.page import listings
-from auctiondsl.reporting.page.figures import mechanism_figures, prior_figure
-from auctiondsl.reporting.page.incentive_proof import IncentiveAccount
-from auctiondsl.reporting.page.supply_proof import SupplyAccount
 from auctiondsl.reporting.results import (
     headline,
     objective_name,

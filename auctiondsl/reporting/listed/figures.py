@@ -30,7 +30,7 @@ from auctiondsl.presentation.labels import goes_by_number, type_label
 from auctiondsl.presentation.text import bidder_name, some
 from auctiondsl.problem.auction import Auction, scaled_values
 from auctiondsl.problem.types import Type
-from auctiondsl.reporting.page.regions import regions_figure
+from auctiondsl.reporting.listed.regions import regions_figure
 
 Stored = PriceMechanism | TableMechanism
 

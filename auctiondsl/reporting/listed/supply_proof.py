@@ -18,7 +18,7 @@ from auctiondsl.presentation.blocks import Block, Heading, Table
 from auctiondsl.presentation.labels import answers_label, bids_label, over, type_label
 from auctiondsl.presentation.text import brief, plural
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.page.listings import largest
+from auctiondsl.reporting.listings import largest
 from auctiondsl.solution import Solution
 
 #: The most terms and characters of a sum that is written out.

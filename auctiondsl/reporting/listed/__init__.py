@@ -1,0 +1,1 @@
+"""Mechanisms and proofs that speak of listed profiles, in words, tables and pictures."""
