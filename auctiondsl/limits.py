@@ -6,6 +6,8 @@ MAX_DIGITS = 4_000
 MAX_CERTIFICATE_DIGITS = 200_000
 #: Bytes in an `.auc` file or a table.
 MAX_FILE_BYTES = 2**29
+#: Bytes in a certificate.
+MAX_CERTIFICATE_BYTES = 2**32
 #: Bytes in the long numbers that one operation yields over all the rounds of a loop.
 MAX_ARRAY_BYTES = 2**30
 #: Brackets and calls inside one another.

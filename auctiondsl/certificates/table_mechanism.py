@@ -205,7 +205,8 @@ class _Check:
         return sum((q(p) for p, lots in entry.lottery if lots[0] == outcome), ZERO)
 
     def expected(self, linear: Linear) -> Q:
-        return sum((p * self.at_profile(linear, point) for point, p in self.prior.items()), ZERO)
+        likely = self.entries.keys() & self.prior.keys()
+        return sum((self.prior[point] * self.at_profile(linear, point) for point in likely), ZERO)
 
     def requirement(self, rule: Requirement) -> None:
         def met(slack: Q) -> bool:

@@ -4,6 +4,7 @@ Its docstring is its help. It imports the library inside `run`, so that `auc --h
 """
 
 import argparse
+import errno
 import gc
 import os
 import sys
@@ -21,6 +22,7 @@ from auctiondsl.errors import (
     LimitError,
     StoppedError,
 )
+from auctiondsl.files import keeping_streams
 
 _COMMANDS = (
     "check",
@@ -86,7 +88,7 @@ def _run(argv: Sequence[str] | None) -> int:
         top.print_help()
         return terminal.BAD_INPUT
     try:
-        with terminal.progress_line():
+        with terminal.progress_line(), keeping_streams():
             status = int(args.run(args))
         sys.stdout.flush()
         return status
@@ -112,6 +114,10 @@ def _run(argv: Sequence[str] | None) -> int:
     except KeyboardInterrupt:
         terminal.fail(args, AuctionError("stopped by Ctrl-C before there was a result"), "stopped")
         return terminal.STOPPED
+    except OSError as error:
+        terminal.fail(args, AuctionError(str(error)))
+        terminal.discard(sys.stdout)  # It may be what failed.
+        return terminal.BAD_INPUT
     except Exception as error:
         terminal.fail(args, _bug(error))
         return terminal.INTERNAL_ERROR

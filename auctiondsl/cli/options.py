@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from auctiondsl.cli import terminal
 from auctiondsl.errors import InputError
+from auctiondsl.files import is_stream, read_bytes, require_writable
 from auctiondsl.limits import MAX_PROFILES
 
 if TYPE_CHECKING:
@@ -132,6 +133,8 @@ def overrides(args: Namespace) -> dict[str, str]:
 
 def is_certificate(path: str) -> bool:
     """By its ending, or by its first character if it was saved without one."""
+    if is_stream(path):
+        return read_bytes(path).lstrip().startswith(b"{")
     if path.lower().endswith((".json", ".auc")) or not os.path.isfile(path):
         return path.lower().endswith(".json")
     with suppress(OSError), open(path, "rb") as file:
@@ -171,9 +174,6 @@ def load_solution(args: Namespace, path: str | None = None) -> "Solution":
 
 def require_output(args: Namespace, *inputs: str) -> None:
     """Before the work: the output path can be written, and is none of the inputs."""
-
-    from auctiondsl.files import require_writable
-
     if args.output is None:
         return
     require_writable(args.output)

@@ -10,7 +10,7 @@ import threading
 import time
 from argparse import Namespace
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, TextIO
 
 from auctiondsl.errors import AuctionError, printable
@@ -43,7 +43,8 @@ def prepare_streams() -> None:
 
 def discard(stream: TextIO) -> None:
     """Send all that is still written to the stream nowhere, Python's last flush too."""
-    os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    if stream in (sys.__stdout__, sys.__stderr__):
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def _is_terminal(stream: TextIO) -> bool:
@@ -150,4 +151,5 @@ def error_json(error: AuctionError) -> dict[str, object]:
 def fail(args: Namespace, error: AuctionError, status: str = "error") -> None:
     warn(str(error) if error.place or status == "stopped" else f"{status}: {error}")
     if getattr(args, "json", False):
-        say_json({"status": status, "error": error_json(error)})
+        with suppress(AuctionError):
+            say_json({"status": status, "error": error_json(error)})

@@ -67,6 +67,14 @@ class Mechanism(ABC, Displayed):
         """One outcome of the lottery, with exactly its probability."""
         return draw_from(self.lottery(bids), seed)
 
+    def extended(self) -> "Mechanism":
+        """The same where it sells, but it also sells against bids that its prior never had."""
+        raise InputError(
+            "only a mechanism of prices for one item can be extended",
+            "That takes one item, ex-post truthfulness and participation, revenue as the "
+            "objective, no further rules, and a finite prior solved with --method listed.",
+        )
+
     def revenue(self, prior: Joint | None = None) -> Fraction:
         """The expected total payment, under the auction's own prior or another."""
         paid = (

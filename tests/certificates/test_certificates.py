@@ -11,6 +11,7 @@ import pytest
 from reference import plain_optimum
 
 import auctiondsl as ad
+from auctiondsl.certificates.incentive_bound import Lagrangian
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES, FROZEN = ROOT / "examples", ROOT / "tests" / "frozen"
@@ -120,6 +121,9 @@ def test_damage_of_any_shape_is_an_error_of_ours(name, tmp_path):
         (lambda data: data.replace(b'"revenue"', b'"upper_bound"'), "twice"),
         (lambda data: data.replace(b'"offers"', b'"offer"'), 'mechanism: the key "offers"'),
         (lambda data: data.replace(b'"1/3"', b'"1/4"'), "prior: the probabilities sum to 5/6"),
+        # The Bengali four looks like an eight.
+        (lambda data: data.replace(b'"1/3"', '"৪/12"'.encode()), "digits 0 to 9"),
+        (lambda data: data.replace(b'"1/3"', b'"%sx"' % (b"1" * 10**6)), "not a number"),
     ],
 )
 def test_a_damaged_file_says_what_is_wrong(damage, message, tmp_path):
@@ -207,6 +211,13 @@ def unsold(auction):
     [
         {"bidders": ["a"], "prior": [[["7e199000"], 1]]},
         {"bidders": list(map(str, range(9000))), "prior": [[[1] * 9000, 1]]},
+        {"bidders": list(map(str, range(2000))), "prior": [[[1] * 2000, 1]]},
+        {
+            "bidders": ["a"],
+            "items": list("abcdefghijklmnop"),
+            "valuation": "oxs",
+            "prior": [[[[[1] * 16] * 3000], 1]],
+        },
         {
             "bidders": ["a", "b"],
             "items": list("abcdefghijkl"),
@@ -214,9 +225,20 @@ def unsold(auction):
             "prior": [[[[[1] * 12] * 12] * 2, 1]],
         },
     ],
-    ids=["digits", "bidders", "bundles"],
+    ids=["digits", "bidders", "pairs", "clauses", "bundles"],
 )
 def test_a_small_file_cannot_ask_for_endless_work(auction, tmp_path):
     (tmp_path / "large.json").write_text(json.dumps(unsold(auction)))
     with pytest.raises(ad.LimitError):
         ad.verify(tmp_path / "large.json")
+
+
+def test_a_deep_tree_is_refused_before_any_case_is_bounded(tmp_path, monkeypatch):
+    monkeypatch.delattr(Lagrangian, "of_case")
+    read = unsold({"bidders": ["a"], "concept": "deterministic", "prior": [[[1], 1]]})
+    branch, (leaf,) = {"branch": ["a", [1], 1]}, read["proof"]["tree"]
+    for leaves, error in ((8000, ad.CertificateError), (8001, ad.LimitError)):
+        read["proof"]["tree"] = [branch] * 8000 + [leaf] * leaves
+        (tmp_path / "deep.json").write_text(json.dumps(read))
+        with pytest.raises(error, match="branch tree"):
+            ad.verify(tmp_path / "deep.json")

@@ -9,12 +9,28 @@ import pytest
 
 import auctiondsl as ad
 from auctiondsl import checker
-from auctiondsl.certificates import incentive_bound, price_mechanism, supply_bound, table_mechanism
+from auctiondsl.certificates import (
+    incentive_bound,
+    listed,
+    price_mechanism,
+    subject,
+    supply_bound,
+    table_mechanism,
+)
 from auctiondsl.certificates import require as rules
 from auctiondsl.checker import certificate_text
 
 ROOT = Path(__file__).parents[2]
-MODULES = [checker, incentive_bound, price_mechanism, rules, supply_bound, table_mechanism]
+MODULES = [
+    checker,
+    incentive_bound,
+    listed,
+    price_mechanism,
+    rules,
+    subject,
+    supply_bound,
+    table_mechanism,
+]
 
 ONE_BUYER = {"bidders": ["a"], "prior": [[[1], "1/2"], [[3], "1/2"]]}
 RIVALS = {"bidders": ["a", "b"], "prior": [[[1, 1], "1/2"], [[2, 2], "1/2"]]}
@@ -94,8 +110,41 @@ def unsold(*vectors):
     return [sure(bids, [0] * len(bids), [0] * len(bids)) for bids in vectors]
 
 
+def version_2(forged, **changes):
+    stated = {"version": 2, "objective": forged["revenue"], "bound": forged.pop("upper_bound")}
+    return forged | stated | changes
+
+
+def requiring(*terms, always=False):
+    """The sum of the terms is at least 0."""
+    return {"requirements": [{"text": "", "equation": False, "always": always, "terms": terms}]}
+
+
+def bad_rule(rules, mechanism, revenue):
+    return version_2(bad_mechanism(ONE_BUYER | rules, mechanism, revenue))
+
+
+def bad_rule_bound(rules, bound, *multipliers, requirements=()):
+    tree = [{"multipliers": multipliers, "requirements": requirements}]
+    proof = {"kind": "incentives", "tree": tree}
+    return version_2(document(ONE_BUYER | rules, table(*unsold([1], [3])), proof, 0, bound))
+
+
+PRICE_OF_3 = table(*unsold([1]), sure([3], [1], [3]))
+
 FALSE_MECHANISMS = {
-    "revenue": lambda: bad_mechanism(ONE_BUYER, prices(["a", [3], 1]), 2),
+    "revenue": lambda: version_2(bad_mechanism(ONE_BUYER, PRICE_OF_3, 2), objective="3/2"),
+    "objective": lambda: version_2(bad_mechanism(ONE_BUYER, PRICE_OF_3, "3/2"), objective=2),
+    "known-setting": lambda: bad_rule({"budgets": [1]}, prices(["a", [3], 1]), "3/2"),
+    "no-payments": lambda: bad_rule({"payments": "forbidden"}, PRICE_OF_3, "3/2"),
+    # She can afford the average of 1, but not the 2 that she pays when the coin gives her the item.
+    "budget": lambda: bad_rule(
+        {"budgets": [1]}, table(*unsold([1]), [[3], [["1/2", [1]], ["1/2", [0]]], [1]]), "1/2"
+    ),
+    "require": lambda: bad_rule(requiring([1, "revenue"], [-2, "constant"]), PRICE_OF_3, "3/2"),
+    "require-always": lambda: bad_rule(
+        requiring([1, "revenue"], [-1, "constant"], always=True), PRICE_OF_3, "3/2"
+    ),
     "prices-setting": lambda: bad_mechanism(PUBLIC_GOOD, prices(["a", [0, 0], 1]), 1),
     "offer-sign": lambda: bad_mechanism(ONE_BUYER, prices(["a", [1], -1], ["a", [3], 2]), 2),
     "offer-certain": lambda: bad_mechanism(
@@ -154,6 +203,28 @@ FALSE_MECHANISMS = {
 }
 
 FALSE_BOUNDS = {
+    "impossible": lambda: {
+        "format": "auctiondsl-certificate",
+        "version": 2,
+        "impossible": True,
+        "auction": ONE_BUYER,
+        "proof": leaf(),
+    },
+    "stay-row-exists": lambda: bad_rule_bound(
+        {"participation": "none", "budgets": [5]}, 2, *(["a", t, None, None, 1] for t in (1, 3))
+    ),
+    "lie-possible": lambda: bad_rule_bound(
+        {"lies": []}, "3/2", ["a", 3, 1, None, 1], ["a", 1, None, None, 2]
+    ),
+    "requirement-sign": lambda: bad_rule_bound(
+        requiring([1, "revenue"]), 0, requirements=[[0, None, -1]]
+    ),
+    "requirement-applies": lambda: bad_rule_bound(
+        requiring(["3/2", "constant"], [-1, "revenue"]),
+        "5/4",
+        ["a", 1, None, None, 1],
+        requirements=[[0, [3], "1/2"]],
+    ),
     "bound": lambda: bad_bound(ONE_BUYER, {"kind": "supply", "multipliers": []}, 1),
     "supply-setting": lambda: relabelled(CORRELATED, participation="interim", subsidies="allowed"),
     "supply-sign": lambda: bad_bound(FOUR, {"kind": "supply", "multipliers": [[ON_NO_LINE, -9]]}),
@@ -214,7 +285,8 @@ def test_only_this_rule_rejects_its_forgery(rule, verify, monkeypatch):
     accepted = verify(forged)
     monkeypatch.undo()
     if rule in FALSE_BOUNDS:
-        assert accepted.upper_bound < ad.solve(accepted.auction).revenue
+        optimum = ad.solve(accepted.auction).objective
+        assert accepted.status == "impossible" or accepted.upper_bound < optimum
 
 
 def test_every_rule_has_a_forgery_and_a_line_in_the_docs():

@@ -15,6 +15,7 @@ from reference import (
 )
 
 import auctiondsl as ad
+from auctiondsl.methods.master.generation import Generation
 
 CASES = Path(__file__).parents[1] / "cases"
 FOLDERS = ["single-item", "multi-item", "bayesian", "single-parameter"]
@@ -88,7 +89,14 @@ def test_the_methods_agree(market):
 
 
 @pytest.mark.parametrize("market", FEASIBLE_SETS)
-def test_the_ellipsoid_agrees_with_the_plain_lp(market):
+def test_the_ellipsoid_alone_meets_the_outcomes_of_the_plain_lp(market, monkeypatch):
+    optimum = Generation.optimum
+
+    def with_no_more_outcomes(generation):
+        generation.master.supply.price = lambda *_: 0
+        return optimum(generation)
+
+    monkeypatch.setattr(Generation, "optimum", with_no_more_outcomes)
     for seed in range(2):
         auction = random_auction(seed, market, bidders=2)
         assert float(ad.solve(auction, method="ellipsoid").revenue) == close_to(

@@ -94,3 +94,16 @@ def test_a_function_that_raises_is_named():
 def test_wrong_answers_are_named(function, message):
     with pytest.raises(ad.OracleError, match=f"the oracle mine .*{message}"):
         ad.solve(with_oracle(function, label="mine"))
+
+
+def test_two_oracles_of_one_name_are_not_taken_for_one(tmp_path):
+    one, also_one, both = (
+        lambda w: [int(w[0] > max(0, w[1])), int(w[1] > 0 and w[1] >= w[0])],
+        lambda w: [int(w[0] > 0 and w[0] >= w[1]), int(w[1] > max(0, w[0]))],
+        lambda w: [int(weight > 0) for weight in w],
+    )
+    ad.solve(with_oracle(one)).save(path := tmp_path / "proof.json")
+    assert ad.verify(path, against=with_oracle(also_one), oracle=one).status == "optimal"
+    for mine, given in ((both, one), (one, both)):
+        with pytest.raises(ad.CertificateError):
+            ad.verify(path, against=with_oracle(mine), oracle=given)

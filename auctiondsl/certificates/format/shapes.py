@@ -10,15 +10,19 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from fractions import Fraction
 from operator import itemgetter
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
 from auctiondsl.exact.numbers import Index, Rationals, integers, parse_number
-from auctiondsl.files import PathLike, path_text
-from auctiondsl.limits import MAX_ARRAY_BYTES, MAX_CERTIFICATE_DIGITS, MAX_DIGITS
+from auctiondsl.files import PathLike, path_text, read_bytes
+from auctiondsl.limits import (
+    MAX_ARRAY_BYTES,
+    MAX_CERTIFICATE_BYTES,
+    MAX_CERTIFICATE_DIGITS,
+    MAX_DIGITS,
+)
 
 _PLAIN = re.compile(r"([0-9]{1,99})(?:/([1-9][0-9]{0,99}))?")
 
@@ -33,14 +37,11 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def document(path: PathLike) -> Iterator[Any]:
     """The file's JSON, with numbers left as text. Errors raised inside get the file's name."""
     name = path_text(path)
+    data = read_bytes(path, MAX_CERTIFICATE_BYTES)
     collecting = gc.isenabled()
     gc.disable()  # Millions of small lists set off the collector again and again, for nothing.
     try:
         with inside(name):
-            try:
-                data = Path(path).read_bytes()
-            except OSError as error:
-                raise InputError(f"cannot read it: {error.strerror}") from None
             value = json.loads(data, parse_int=str, parse_float=str, object_pairs_hook=_no_repeats)
             yield value
             if isinstance(value, dict):
