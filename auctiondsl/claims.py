@@ -88,7 +88,7 @@ class Prover:
             elif isinstance(argument, int):
                 values[name] = self._lookahead(argument)
             elif (solution := self._solution(argument)).status == "optimal":
-                values[name] = solution.revenue
+                values[name] = solution.objective
             else:
                 bounds[name] = solution.revenue, solution.upper_bound
                 raise Stopped

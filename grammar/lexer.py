@@ -7,22 +7,27 @@ from pygments.token import Comment, Keyword, Name, Number, Operator, Punctuation
 
 STATEMENTS = (
     *("title", "param", "let", "bidders", "items", "valuation", "feasible", "support"),
-    *("concept", "participation", "subsidies", "prior", "claim"),
+    *("concept", "participation", "subsidies", "payments", "prior", "claim"),
+    *("outcomes", "value", "procurement", "maximize", "minimize", "require", "budget", "lies"),
 )
-CLAUSES = ("for", "in", "if", "by")
+CLAUSES = ("for", "in", "if", "by", "always")
 LOGIC = ("and", "or", "not")
 CHOICES = (
-    *("single-item", "single-parameter", "additive", "unit-demand", "oxs", "xor"),
-    *("truthful-in-expectation", "universal", "deterministic", "bayesian"),
-    *("ex-post", "interim", "forbidden", "allowed"),
+    *("single-item", "single-parameter", "additive", "unit-demand", "oxs", "xor", "general"),
+    *("truthful-in-expectation", "universal", "deterministic", "bayesian", "dsic", "bic"),
+    *("ex-post", "interim", "none", "forbidden", "allowed"),
 )
 FUNCTIONS = (
-    *("min", "max", "sum", "abs", "floor", "ceil", "len"),
-    *("uniform", "independent", "iid", "symmetric", "data", "oxs"),
+    *("min", "max", "sum", "abs", "floor", "ceil", "len", "prod", "round", "binomial"),
+    *("uniform", "interval", "independent", "iid", "symmetric", "data", "oxs"),
     *("units", "slots", "knapsack", "single_minded", "outcomes"),
 )
 BEFORE_ROWS = ("weights", "mixture", "xor")
-QUANTITIES = ("optimum", "lookahead", "welfare")
+QUANTITIES = (
+    *("optimum", "lookahead", "possible", "revenue", "welfare", "regret", "truthful"),
+    *("payment", "utility", "share", "gets", "chance"),
+    *("type", "types", "outcome", "report", "bidder", "bids"),
+)
 
 
 class AucLexer(RegexLexer):  # type: ignore[misc]
@@ -39,8 +44,8 @@ class AucLexer(RegexLexer):  # type: ignore[misc]
             (r"(\d[\d_]*(\.\d[\d_]*)?|\.\d+)([eE][+-]?\d+)?", Number),
             (words(FUNCTIONS, suffix=r"(?=\s*\()"), Name.Builtin),
             (words(BEFORE_ROWS, suffix=r"(?=\s*\{)"), Name.Builtin),
-            (words(QUANTITIES, suffix=r"\b"), Name.Builtin),
             (words(CHOICES, suffix=r"\b"), Name.Constant),
+            (words(QUANTITIES, suffix=r"\b"), Name.Builtin),
             (words(CLAUSES, suffix=r"\b"), Keyword),
             (words(LOGIC, suffix=r"\b"), Operator.Word),
             (r"\.\.|[=!<>]=|[-−+*/%^<>=≤≥≠]", Operator),

@@ -14,7 +14,7 @@ from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
 from auctiondsl.problem.types import Profile
-from auctiondsl.values.value import counted, listing
+from auctiondsl.wording import counted, listing
 
 _PLAIN_TABLE = (
     "Write a profile on each row and a column for each bidder, in UTF-8, with numbers like 1200.5."

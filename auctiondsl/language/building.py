@@ -3,16 +3,23 @@
 import numbers
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Any
 
 from auctiondsl.errors import InputError, LimitError, printable
 from auctiondsl.language.containers import Contents, contents_of
+from auctiondsl.language.design.from_python import (
+    Rule,
+    python_design,
+    python_number,
+    python_outcomes,
+)
+from auctiondsl.language.design.prior import with_prior
+from auctiondsl.language.design.reading import checked_worth
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope, WorkLimit, numbered
 from auctiondsl.language.forms.markets import feasible_set
-from auctiondsl.language.seating import Seating, observations_in
+from auctiondsl.language.seating import observations_in
 from auctiondsl.language.statements import unchecked_auction
 from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
@@ -22,6 +29,7 @@ from auctiondsl.problem.auction import SETTINGS, Auction
 from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.markets.oracle import WelfareOracle
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
+from auctiondsl.problem.priors.continuous import Continuous
 from auctiondsl.problem.priors.oracle import PriorOracle
 from auctiondsl.problem.types import Oxs, Xor
 from auctiondsl.values.value import Value
@@ -41,6 +49,15 @@ def build(
     concept: str = SETTINGS["concept"][0],
     participation: str = SETTINGS["participation"][0],
     subsidies: str = SETTINGS["subsidies"][0],
+    payments: str = SETTINGS["payments"][0],
+    maximize: str | None = None,
+    minimize: str | None = None,
+    require: str | Iterable[str] = (),
+    budget: object = None,
+    lies: Rule | None = None,
+    procurement: object = None,
+    outcomes: Iterable[Any] | None = None,
+    value: Rule | Mapping[Any, Rule] | Sequence[Rule] | None = None,
     title: str = "",
     max_profiles: int = MAX_PROFILES,
 ) -> Auction:
@@ -51,42 +68,78 @@ def build(
     - An array of weights with an axis for each bidder, whose types along it are in `values`.
     - A data frame with a column for each bidder, and perhaps a probability, weight or count.
     - A `Prior`, or a `PriorOracle`.
+    - Text, as after `prior` in a file.
+
+    An `Interval` may stand for any number in a profile.
 
     `bidders` and `items` are counts or names, and are otherwise inferred. `feasible` is a
     `FeasibleSet`, text such as "units(2)", or a welfare oracle.
+
+    `maximize`, `minimize`, `require`, `lies` and `value` are text, as after those words in a file.
+    `lies` and `value` may be functions instead, with arguments named as the file's expression would
+    name them: `lambda type, outcome: ...`. `budget` and `value` are for every bidder, or a list
+    with one for each, or a dict by name.
     """
-    budget = WorkLimit(max_profiles)
+    work = WorkLimit(max_profiles)
     people, goods = _names(bidders, "bidders", MAX_BIDDERS), _names(items, "items", MAX_ITEMS)
+    scope = Scope(FORMS, work, bidders=people, items=goods or numbered(1))
+    if outcomes is not None:
+        scope.outcomes = python_outcomes(outcomes, work)
+        valuation = valuation or "general"
+    if procurement is not None:
+        scope.procurement = checked_worth(python_number(procurement, "procurement", work))
     if isinstance(prior, PriorOracle):
-        if any(given is not None for given in (values, weights, items, valuation, feasible)):
+        if any(
+            given is not None
+            for given in (values, weights, items, valuation, feasible, procurement)
+        ):
             raise InputError("an oracle is the whole prior of an auction for a single item")
-        return Auction(
-            people or numbered(prior.bidders),
-            prior,
-            printable(str(title)),
-            concept=concept,
-            participation=participation,
-            subsidies=subsidies,
-            max_profiles=max_profiles,
-        )
-    contents = contents_of(prior, values, weights, people, budget)
-    valuation = valuation or _valuation(contents.example, feasible)
-    people = people or _bidders(contents, valuation, goods)
-    goods = goods or numbered(_item_count(contents, valuation, len(people)))
-    scope = Scope(FORMS, budget, bidders=people, items=goods, valuation=valuation)
+        contents = None
+        scope.bidders = people or numbered(prior.bidders)
+    else:
+        if isinstance(prior, str) and values is None and weights is None:
+            scope.valuation = valuation or scope.valuation
+            contents = _written_prior(prior, scope)
+        else:
+            source = prior.boxes if isinstance(prior, Continuous) else prior
+            contents = contents_of(source, values, weights, people, work)
+        scope.valuation = valuation or _valuation(contents.example, feasible)
+        scope.bidders = people or _bidders(contents, scope.valuation, goods)
+        scope.items = goods or numbered(_item_count(contents, scope.valuation, len(scope.bidders)))
+    scope.relabel()
     auction = unchecked_auction(
-        bidders=people,
+        scope,
+        bidders=scope.bidders,
         title=printable(str(title)),
-        items=goods,
-        valuation=valuation,
+        items=scope.items,
+        valuation=scope.valuation,
         feasible=_feasible(feasible, scope),
         concept=concept,
         participation=participation,
         subsidies=subsidies,
-        observations=observations_in(contents.distribution),
-        max_profiles=max_profiles,
+        payments=payments,
+        observations=observations_in(contents.distribution) if contents else None,
     )
-    return replace(auction, prior=Seating(scope, auction.market, {}).prior(contents.distribution))
+    design = python_design(scope, maximize, minimize, require, budget, lies, value)
+    design.require_compatible(auction)
+    if contents:
+        auction = with_prior(auction, scope, contents.distribution, {})
+    else:
+        auction = auction.changed(prior=prior)
+    return design.applied(auction).changed(notes=tuple(scope.notes))
+
+
+def _written_prior(text: str, scope: Scope) -> Contents:
+    if not any(bracket in text for bracket in "({"):
+        hint = 'Give a dict of profiles, an array, a data frame, or text such as "uniform(1..4)".'
+        raise InputError(
+            f"a prior cannot be made from {repr(text)[:40]}", f"{hint} For a file, use load."
+        )
+    source = Source(text, "prior")
+    node = parse_formula(source)
+    with source.blaming(node):
+        distribution = Evaluator(source, scope).distribution(node)
+    return Contents(distribution, distribution.example())
 
 
 def _names(given: Names, what: str, most: int) -> tuple[str, ...]:

@@ -6,13 +6,15 @@ from fractions import Fraction
 
 from auctiondsl.errors import AuctionError, Place, did_you_mean
 from auctiondsl.exact.arithmetic import Number, simplest
-from auctiondsl.language.evaluation.evaluator import QUANTITIES, Evaluator
+from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope, WorkLimit
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Call, Constant, Name, Node, children, free_names
-from auctiondsl.problem.auction import SETTINGS, Quantity
-from auctiondsl.values.value import Value, listing
+from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS, Quantity
+from auctiondsl.values.value import Value
+from auctiondsl.wording import listing
 
+QUANTITIES = ("optimum", "lookahead", "welfare")
 Measure = Callable[[Quantity], Fraction]
 
 
@@ -68,7 +70,7 @@ def read_claim(evaluator: Evaluator, node: Node) -> WrittenClaim:
     _check(evaluator, node, frozenset())
     source, scope = evaluator.source, evaluator.scope
     # Only what it mentions is kept, so that a claim holds on to no table and can be pickled.
-    used = {n.text: scope.values[n.text] for n in free_names(node) if evaluator.defines(n.text)}
+    used = {n: scope.values[n] for n in evaluator.mentions(node) if evaluator.defines(n)}
     lines = source.written(node).split("\n")
     text = " ".join(" ".join(line.partition("#")[0] for line in lines).split())
     return WrittenClaim(text, source.place(node), source, node, replace(scope, values=used))
@@ -79,6 +81,7 @@ def _concept(evaluator: Evaluator, call: Call) -> str:
     written = "".join(evaluator.source.written(node).split())
     word = str(node.value) if isinstance(node, Constant) else written
     word = "".join(letter if letter.isalnum() else "-" for letter in word)
+    word = CONCEPT_ALIASES.get(word, word)
     if word not in (concepts := SETTINGS["concept"]):
         hint = did_you_mean(word.lower(), concepts) or f"Choose one of {listing(concepts)}."
         raise evaluator.source.error(node, f"unknown concept {listing([written])}", hint)
@@ -104,7 +107,7 @@ def _check(evaluator: Evaluator, node: Node, bound: frozenset[str]) -> None:
         if name == "lookahead":
             if not any(n.text in bound or n.text in QUANTITIES for n in free_names(node)):
                 _depth(evaluator, node)
-        elif name not in evaluator.scope.forms:
+        elif name not in evaluator.scope.forms and not evaluator.function(name):
             raise evaluator.unknown_function(node.function, QUANTITIES)
     for child, seen in children(node, bound):
         _check(evaluator, child, seen)
@@ -112,7 +115,7 @@ def _check(evaluator: Evaluator, node: Node, bound: frozenset[str]) -> None:
 
 def _check_name(evaluator: Evaluator, node: Name) -> None:
     if node.text not in ("optimum", "welfare"):
-        if not evaluator.knows(node.text):
+        if not evaluator.binds(node.text):
             raise evaluator.unknown_name(node, QUANTITIES)
     elif evaluator.defines(node.text):
         line = evaluator.scope.definitions[node.text].line

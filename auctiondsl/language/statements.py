@@ -1,30 +1,37 @@
 """A file's statements to an `Auction`."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean, printable
 from auctiondsl.language.claims import WrittenClaim, read_claim
+from auctiondsl.language.design.general import read_outcomes
+from auctiondsl.language.design.prior import with_prior
+from auctiondsl.language.design.reading import DESIGN_STATEMENTS, Design, checked_worth
 from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.functions import define_function
 from auctiondsl.language.evaluation.python_values import from_python
 from auctiondsl.language.evaluation.scope import Definition, Scope, WorkLimit, numbered
 from auctiondsl.language.forms.markets import feasible_set
-from auctiondsl.language.seating import Seating, observations_in
+from auctiondsl.language.seating import observations_in
 from auctiondsl.language.supports import read_supports
 from auctiondsl.language.syntax.errors import EXAMPLES
 from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
-from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement, free_names
+from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement, mentioned_names
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS
-from auctiondsl.problem.auction import SETTINGS, Auction
+from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS, Auction
+from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.priors.finite import Independent, Joint
-from auctiondsl.values.value import Value, listing
+from auctiondsl.values.value import Value
+from auctiondsl.wording import listing
 
-_REPEATABLE = ("param", "let", "support", "claim")
+_REPEATABLE = ("param", "let", "support", "claim", "require", "value", "budget")
 _MOST = {"bidders": MAX_BIDDERS, "items": MAX_ITEMS}
+#: What other statements depend on, wherever in the file it is said.
+_DECLARATIONS = (*_MOST, "outcomes", "procurement")
 
 
 def defined_name(statement: Statement) -> str:
@@ -37,10 +44,16 @@ def parameter_names(statements: list[Statement]) -> tuple[str, ...]:
     return tuple(defined_name(s) for s in statements if s.keyword.text == "param")
 
 
-def unchecked_auction(**rules: Any) -> Auction:
+def unchecked_auction(scope: Scope, **rules: Any) -> Auction:
     """An auction with a stand-in for its prior: it checks the rules, and gives their market."""
     factor = Joint.from_rows([((0,), 1)])
-    return Auction(prior=Independent((factor,) * len(rules["bidders"])), **rules)
+    return Auction(
+        prior=Independent((factor,) * len(rules["bidders"])),
+        general=General(scope.outcomes) if scope.valuation == "general" else None,
+        procurement=scope.procurement,
+        max_profiles=scope.budget.max_profiles,
+        **rules,
+    )
 
 
 class Reader:
@@ -54,6 +67,7 @@ class Reader:
         self._first: dict[str, Statement] = {}
         #: The value of each statement that cannot repeat.
         self._said: dict[str, Value] = {}
+        self._design = Design(self._scope)
         self._claims: list[WrittenClaim] = []
 
     def read(self, title: str, notes: tuple[str, ...] = ()) -> Auction:
@@ -77,6 +91,9 @@ class Reader:
             if first is not statement and keyword not in _REPEATABLE:
                 hint = f"The first is on line {source.place(first).line}. Keep one of them."
                 raise source.error(statement.keyword, f"a second {keyword} statement", hint)
+            if {"maximize", "minimize"} <= self._first.keys():
+                hint = "Keep one, and make the other a require."
+                raise source.error(statement.keyword, "a second objective", hint)
             if (name := defined_name(statement)) and statement.label:
                 if name in definitions:
                     message = f"{name} is already defined, on line {definitions[name].line}"
@@ -102,7 +119,7 @@ class Reader:
         late: list[Statement] = []
         for statement in reversed(self._statements):
             keyword = statement.keyword.text
-            if keyword in _MOST or defined_name(statement) in needed:
+            if keyword in _DECLARATIONS or defined_name(statement) in needed:
                 with self._source.blaming(statement):
                     needed.update(self._mentioned(statement))
                 early.append(statement)
@@ -114,7 +131,8 @@ class Reader:
         nodes = statement.values
         if formula := self._formula(statement):
             nodes = (parse_formula(formula),)
-        return [name.text for node in nodes for name in free_names(node)]
+        bound = frozenset(name.text for name in statement.parameters or ())
+        return [name.text for node in nodes for name in mentioned_names(node, bound)]
 
     def _formula(self, statement: Statement) -> Source | None:
         name = defined_name(statement)
@@ -132,6 +150,15 @@ class Reader:
         elif keyword in _MOST:
             self._said[keyword] = self._names(evaluator, statement)
             setattr(self._scope, keyword, self._said[keyword])
+            self._scope.relabel()
+        elif keyword == "outcomes":
+            self._scope.outcomes = read_outcomes(evaluator, statement.values)
+            self._scope.relabel()
+        elif keyword == "procurement":
+            with self._source.blaming(node):
+                self._scope.procurement = checked_worth(evaluator.number(node))
+        elif keyword in DESIGN_STATEMENTS and self._scope.bidders:
+            self._design.hear(evaluator, statement)
         elif keyword == "title":
             self._said[keyword] = printable(" ".join(evaluator.text(node).split()))
         elif keyword == "feasible":
@@ -143,6 +170,8 @@ class Reader:
 
     def _definition(self, evaluator: Evaluator, statement: Statement) -> Value:
         name = defined_name(statement)
+        if statement.parameters is not None:
+            return define_function(self._source, self._scope, statement)
         if name not in self._overrides:
             return evaluator.value(statement.values[0])
         if formula := self._formula(statement):
@@ -157,6 +186,8 @@ class Reader:
     def _setting(self, keyword: str, node: Node) -> str:
         assert isinstance(node, Name)
         words = SETTINGS[keyword]
+        if keyword == "concept":
+            words = (*words, *CONCEPT_ALIASES)
         if node.text not in words:
             hint = f"{did_you_mean(node.text.lower(), words)} The choices are {listing(words)}."
             raise self._source.error(node, f"unknown {keyword} {node.text}", hint.strip())
@@ -200,22 +231,17 @@ class Reader:
         scope = self._scope
         distribution = self._said.pop("prior")
         auction = unchecked_auction(
+            scope,
             **{"title": title, **self._said},
             places={keyword: self._source.place(s.keyword) for keyword, s in self._first.items()},
             claims=tuple(self._claims),
             observations=observations_in(distribution),
-            max_profiles=scope.budget.max_profiles,
         )
+        self._design.require_compatible(auction)
         statements = [s for s in self._statements if s.keyword.text == "support"]
         supports = read_supports(self._source, scope, auction.market, statements)
-        prior = Seating(scope, auction.market, supports).prior(distribution)
-        ordered = {types: tuple(sorted(types)) for types in {s.types for s in supports.values()}}
-        return replace(
-            auction,
-            prior=prior,
-            notes=tuple(dict.fromkeys([*notes, *scope.notes])),
-            declared_supports={seat: ordered[s.types] for seat, s in sorted(supports.items())},
-        )
+        auction = self._design.applied(with_prior(auction, scope, distribution, supports))
+        return auction.changed(notes=tuple(dict.fromkeys([*notes, *scope.notes])))
 
 
 def _spelling(node: Node) -> str:

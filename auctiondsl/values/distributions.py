@@ -1,5 +1,6 @@
 """Distributions as the file writes them, before it is known what their points are meant to be."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from auctiondsl.errors import Place
 from auctiondsl.exact.arithmetic import Number, common_denominator
 from auctiondsl.exact.columns import Column, encode
 from auctiondsl.exact.numbers import Index, Rationals, integers, times
+from auctiondsl.problem.types import Interval
 
 #: What the column of a table that weighs its rows may be called.
 WEIGHT_COLUMNS = ("probability", "weight", "count")
@@ -60,9 +62,21 @@ def end_to_end(parts: Sequence[Rationals]) -> Rationals:
     return Rationals(np.concatenate(scaled), common)
 
 
-class Distribution:
-    def __init__(self, place: Place | None) -> None:
+class Distribution(ABC):
+    def __init__(self, place: Place | None, continuous: bool) -> None:
         self.place = place
+        #: Whether some point has an `Interval` in place of a number.
+        self.continuous = continuous
+        #: Its points with their probabilities, once a loop has asked for them.
+        self.points: tuple[tuple[Any, Number], ...] | None = None
+
+    @abstractmethod
+    def example(self) -> Any:
+        """One of its points."""
+
+
+def _has_interval(value: Any) -> bool:
+    return any(map(_has_interval, value)) if type(value) is tuple else type(value) is Interval
 
 
 class Listed(Distribution):
@@ -78,31 +92,44 @@ class Listed(Distribution):
         observations: int | None = None,
         advice: str = "",
     ) -> None:
-        super().__init__(place)
+        columns = (column for block in blocks for column in block.columns)
+        super().__init__(place, any(any(map(_has_interval, c.values)) for c in columns))
         self.blocks = blocks
         self.observations = observations
         self.advice = advice
+
+    def example(self) -> Any:
+        return self.blocks[0].point(0)
 
 
 class Product(Distribution):
     """A sequence of independent draws."""
 
     def __init__(self, factors: Sequence[Distribution], place: Place | None) -> None:
-        super().__init__(place)
+        super().__init__(place, any(factor.continuous for factor in factors))
         self.factors = factors
+
+    def example(self) -> Any:
+        return tuple(factor.example() for factor in self.factors)
 
 
 class Blend(Distribution):
     """A mixture. The probabilities are positive and sum to 1."""
 
     def __init__(self, parts: Sequence[tuple[Distribution, Number]], place: Place | None) -> None:
-        super().__init__(place)
+        super().__init__(place, any(part.continuous for part, _ in parts))
         self.parts = parts
+
+    def example(self) -> Any:
+        return self.parts[0][0].example()
 
 
 class Shuffled(Distribution):
     """The points of `base` with their entries in a uniformly random order."""
 
     def __init__(self, base: Distribution, place: Place | None) -> None:
-        super().__init__(place)
+        super().__init__(place, base.continuous)
         self.base = base
+
+    def example(self) -> Any:
+        return self.base.example()

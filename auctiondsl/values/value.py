@@ -1,18 +1,18 @@
 """What expressions evaluate to, and how messages speak of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
-from auctiondsl.errors import printable
-from auctiondsl.exact.arithmetic import Number
+from auctiondsl.errors import InputError, printable
+from auctiondsl.exact.arithmetic import Number, calculate, simplest
 from auctiondsl.problem.markets.feasible import FeasibleSet
-from auctiondsl.problem.types import Oxs, Xor, type_text
+from auctiondsl.problem.types import Oxs, Type, Xor, type_text
 from auctiondsl.values.distributions import Distribution
 
-#: A `Number`, text (also an item's name), a tuple of values, an `Oxs`, an `Xor`, a `Distribution`,
-#: a `FeasibleSet` or a `Cell`.
+#: A `Number`, text, a `Label`, a tuple of values, an `Oxs`, an `Xor`, a `Distribution`,
+#: a `FeasibleSet`, a `Cell`, or something `Described`.
 Value: TypeAlias = Any
 
 _LONGEST = 60
@@ -33,6 +33,64 @@ class Cell(ABC):
     def equals(self, other: Value) -> bool: ...
 
 
+class Label(str):
+    """A bidder's, an item's or an outcome's name. As a number, it is its position."""
+
+    #: What it names, such as `item`, and its position among those.
+    positions: Mapping[str, int]
+
+    @classmethod
+    def of(cls, name: str, **positions: int) -> "Label":
+        label = cls(name)
+        label.positions = positions
+        return label
+
+    def number(self) -> int:
+        first, *others = set(self.positions.values())
+        if others:
+            meanings = " and ".join(f"{kind} {k}" for kind, k in self.positions.items())
+            message = f"{printable(self)} has two positions: it is {meanings}"
+            raise InputError(message, "Rename one of them, or write the number.")
+        return first
+
+
+class Described(ABC):
+    """A value that has no written form."""
+
+    @abstractmethod
+    def description(self) -> str:
+        """Such as `a mechanism`."""
+
+
+class Unknown(Described):
+    """It stands for a number that is not known, and takes part in arithmetic all the same."""
+
+    @classmethod
+    @abstractmethod
+    def calculate(cls, sign: str, left: Value, right: Value) -> Value:
+        """One side is of this class, and so is the other, unless it is a number."""
+
+    @abstractmethod
+    def refusal(self) -> Exception:
+        """What to raise where nothing but a known number will do."""
+
+
+def combined(sign: str, left: Value, right: Value) -> Value:
+    """Arithmetic on numbers, known or not."""
+    if type(left) is not int or type(right) is not int:
+        for side in (left, right):
+            if not is_number(side):
+                return side.calculate(sign, left, right)
+    return calculate(sign, left, right)
+
+
+def as_value(given: Type) -> Value:
+    """A type, a profile or an outcome as expressions see it: whole numbers are `int`s."""
+    if isinstance(given, tuple):
+        return tuple(map(as_value, given))
+    return simplest(given) if type(given) is Fraction else given
+
+
 def is_number(value: Value) -> bool:
     return type(value) is int or type(value) is Fraction
 
@@ -44,6 +102,10 @@ def _pieces(value: Value, items: tuple[str, ...]) -> Iterator[str]:
             yield ", " if k else ""
             yield from _pieces(part, items)
         yield ")"
+    elif isinstance(value, Label):
+        yield value
+    elif isinstance(value, Described):
+        yield value.description()
     elif isinstance(value, str):
         yield f'"{value}"'
     elif isinstance(value, Distribution):
@@ -67,6 +129,8 @@ def shown(value: Value, items: tuple[str, ...] = ()) -> str:
 def described(value: Value) -> str:
     """Such as `the sequence (1, 2)`."""
     kinds = {tuple: "sequence", str: "text", Oxs: "type", Xor: "type", FeasibleSet: "feasible set"}
+    if isinstance(value, Label):
+        return f"the {next(iter(value.positions))} {shown(value)}"
     if is_number(value):
         return f"the number {shown(value)}"
     kind = next((word for kind, word in kinds.items() if isinstance(value, kind)), None)
@@ -82,4 +146,4 @@ def listing(words: Iterable[str]) -> str:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

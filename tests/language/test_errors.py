@@ -41,7 +41,6 @@ SYNTAX = [
     ("let x = 1»...5", "two dots"),
     ("let x = 1..5 »step 2", "0..1 by 1/10"),
     ("let x = 1 »if 2 else 3", "there is no if ... else"),
-    ("let x = [1, 2]»[0]", "cannot be indexed"),
     ("let x = [v for v »1..3]", "for v in 1..10"),
     ("let x = 1\n»+ 2", "put the expression in ( )"),
     ("let x = »\x1b[31m", "U+001B"),

@@ -10,17 +10,18 @@ from pathlib import Path
 
 import pytest
 
-from auctiondsl.language.evaluation.evaluator import QUANTITIES
+from auctiondsl.language.evaluation.misnomers import HOMES
 from auctiondsl.language.syntax.errors import EXAMPLES
 from auctiondsl.language.syntax.parser import build_parser, cache_file
 from auctiondsl.language.syntax.tokens import Scanner
 from auctiondsl.language.vocabulary import FORMS
-from auctiondsl.problem.auction import SETTINGS
+from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS
 
 KEYWORDS = set(Scanner(build_parser(cache_file()).terminals).keywords)
 WORDS = {
     *KEYWORDS,
-    *QUANTITIES,
+    *HOMES,
+    *CONCEPT_ALIASES,
     *(form.removesuffix(" {") for form in FORMS if form != " {"),
     *(word for words in SETTINGS.values() for word in words),
 }
@@ -32,7 +33,7 @@ def test_the_grammar_has_no_conflicts() -> None:
 
 
 def test_every_statement_has_an_example() -> None:
-    assert KEYWORDS - set(EXAMPLES) == {"for", "in", "if", "by", "and", "or", "not"}
+    assert KEYWORDS - set(EXAMPLES) == {"for", "in", "if", "by", "and", "or", "not", "always"}
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no permission bits")

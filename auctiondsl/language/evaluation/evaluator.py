@@ -1,22 +1,35 @@
 """The meaning of expressions, one value at a time. `vectorised` is the fast path beside it."""
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
-from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean
-from auctiondsl.exact.arithmetic import COMPARISONS, Number, calculate, checked, simplest
-from auctiondsl.language.evaluation.loops import each
-from auctiondsl.language.evaluation.scope import Scope, are_named
+from auctiondsl.errors import AuctionError, InputError, LimitError, Place
+from auctiondsl.exact.arithmetic import COMPARISONS, Number, checked, simplest
+from auctiondsl.language.evaluation import misnomers
+from auctiondsl.language.evaluation.functions import STEPS_PER_CALL, Function
+from auctiondsl.language.evaluation.loops import each, with_variables
+from auctiondsl.language.evaluation.points import weighted_points
+from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.source import Source, Spanned, located
 from auctiondsl.language.syntax.tree import Node
 from auctiondsl.problem.types import Oxs, Xor
 from auctiondsl.values.distributions import Distribution
-from auctiondsl.values.value import Cell, Value, described, is_number, listing, shown
+from auctiondsl.values.value import (
+    Cell,
+    Described,
+    Label,
+    Unknown,
+    Value,
+    combined,
+    described,
+    is_number,
+    shown,
+)
+from auctiondsl.wording import counted
 
-#: What only a claim can ask for.
-QUANTITIES = ("optimum", "lookahead", "welfare")
 # A profile is a sequence of types, and a type may be a sequence of numbers.
 _DEEPEST_POINT = 2
 
@@ -31,15 +44,18 @@ class Evaluator:
         self.horizon = horizon
         #: The loop variables, and a table's columns.
         self.local: dict[str, Value] = {}
+        #: What the statement supplies, such as `types`. Functions see it too; any other name wins.
+        self.given: Mapping[str, Value] = {}
         self._rules: dict[type, Callable[[Any], Value]] = {
             syntax.Name: self.name,
             syntax.Listing: self._listing,
             syntax.Comprehension: self._comprehension,
             syntax.Range: self._range,
             syntax.Arithmetic: self._arithmetic,
-            syntax.Comparison: self._comparison,
-            syntax.Logic: self._logic,
+            syntax.Comparison: self.comparison,
+            syntax.Logic: self.logic,
             syntax.Call: self.call,
+            syntax.Member: self._member,
             syntax.Braces: self._braces,
         }
 
@@ -58,12 +74,27 @@ class Evaluator:
         return self.source.error(node, f"expected {expected}, not {described(value)}", hint)
 
     def as_number(self, value: Value, node: Spanned) -> Number:
+        if is_number(value):
+            number: Number = value
+            return number
         if isinstance(value, Cell):
             return value.number()
-        if not is_number(value):
-            raise self.mismatch(node, "a number", value)
-        number: Number = value
-        return number
+        with self.source.blaming(node):
+            if isinstance(value, Label):
+                return value.number()
+            if isinstance(value, Unknown):
+                raise value.refusal()
+        raise self.mismatch(node, "a number", value)
+
+    def as_operand(self, value: Value, node: Spanned) -> Value:
+        """A number, or an `Unknown` one."""
+        if is_number(value) or isinstance(value, Unknown):
+            return value
+        return self.as_number(value, node)
+
+    def operand(self, node: Node) -> Value:
+        value = self.value(node)
+        return value if type(value) is int else self.as_operand(value, node)
 
     def number(self, node: Node) -> Number:
         value = self.value(node)
@@ -83,7 +114,8 @@ class Evaluator:
 
     def text(self, node: Node) -> str:
         if isinstance(node, syntax.Name) and not self.knows(node.text):
-            hint = self.suggestion(node.text) or f'Put text in double quotes: "{node.text}"'
+            hint = misnomers.suggestion(node.text, self._visible())
+            hint = hint or f'Put text in double quotes: "{node.text}"'
             raise self.source.error(node, f"unknown name {node.text}", hint)
         if not isinstance(value := self.value(node), str):
             raise self.mismatch(node, "text in double quotes", value)
@@ -91,6 +123,15 @@ class Evaluator:
 
     def sequence(self, node: Node) -> tuple[Value, ...]:
         if not isinstance(value := self.value(node), tuple):
+            raise self.mismatch(node, "a sequence", value, "Write one as 1..10 or [1, 2, 5].")
+        return value
+
+    def looped_over(self, node: Node) -> tuple[Value, ...]:
+        """A sequence, or a distribution's points, each with its probability."""
+        if isinstance(value := self.value(node), Distribution):
+            with self.source.blaming(node):
+                return weighted_points(value, self.budget)
+        if not isinstance(value, tuple):
             raise self.mismatch(node, "a sequence", value, "Write one as 1..10 or [1, 2, 5].")
         return value
 
@@ -109,9 +150,12 @@ class Evaluator:
             return value
         if isinstance(value, Cell):
             return value.point()
+        if isinstance(value, Label | Unknown):
+            return self.as_number(value, node)
         if not isinstance(value, tuple):
-            nested = isinstance(value, Distribution)
-            hint = "Combine distributions with independent(...) or mixture { ... }." * nested
+            hint = ""
+            if isinstance(value, Distribution):
+                hint = "Combine distributions with independent(...) or mixture { ... }."
             raise self.mismatch(node, "a type or a profile", value, hint)
         if depth == _DEEPEST_POINT:
             raise self.source.error(node, "this has too many brackets to be a type or a profile")
@@ -126,51 +170,61 @@ class Evaluator:
         return name in self.scope.values and self.scope.definitions[name].end <= self.horizon
 
     def knows(self, name: str) -> bool:
+        """Whether the name has a value. A bidder's does not count: it may mean a table's column."""
         return name in self.local or self.defines(name) or name in self.scope.items
+
+    def binds(self, name: str) -> bool:
+        """Whether the file gives the name a meaning, which then wins over the language's own."""
+        return name in self.local or self.defines(name) or name in self.scope.labels
+
+    def function(self, name: str) -> Function | None:
+        """The function of this name that the file defines above, if any."""
+        found = self.scope.values.get(name)
+        return found if isinstance(found, Function) and self.defines(name) else None
+
+    def mentions(self, node: Node) -> set[str]:
+        """The free names in the node, and in the functions that it calls."""
+        names = {name.text for name in syntax.mentioned_names(node)}
+        for function in filter(None, map(self.function, list(names))):
+            names |= function.mentions
+        return names
 
     def name(self, node: syntax.Name) -> Value:
         name = node.text
         if name in self.local:
             return self.local[name]
         if self.defines(name):
-            return self.scope.values[name]
-        if name in self.scope.items:
-            return name
+            if isinstance(value := self.scope.values[name], Function):
+                raise InputError(f"{name} needs arguments", f"Write {value.usage}.")
+            return value
+        if name in self.scope.labels:
+            return self.scope.labels[name]
+        if name in self.given:
+            return self.given[name]
+        return self.unbound(node)
+
+    def unbound(self, node: syntax.Name) -> Value:
+        """The value of a name that neither the file nor the statement binds."""
         raise self.unknown_name(node)
 
-    def suggestion(self, name: str, more: Iterable[str] = ()) -> str:
-        items = self.scope.items if are_named(self.scope.items) else ()
-        known = [*self.local, *filter(self.defines, self.scope.values), *items, *more]
-        same_but_case = [word for word in known if word.casefold() == name.casefold()]
-        return did_you_mean(same_but_case[0] if same_but_case else name, known)
+    def _visible(self, more: Iterable[str] = ()) -> list[str]:
+        defined = filter(self.defines, self.scope.values)
+        return [*self.local, *defined, *self.scope.labels, *self.given, *more]
 
     def unknown_name(self, node: syntax.Name, more: Iterable[str] = ()) -> InputError:
-        name, error = node.text, self.source.error
-        if later := self.scope.definitions.get(name):
-            hint = f"Its definition is on line {later.line}. A name must be defined above its use."
-            return error(node, f"{name} is not defined yet", hint)
-        if name in QUANTITIES and name not in more:
-            return error(node, f"{name} has a value only in a claim")
-        if f"{name} {{" in self.scope.forms:
-            return error(
-                node, f"{name} needs rows", f"Write {name} {{ ... }}, with {{ on this line."
-            )
-        if name in self.scope.forms or name in QUANTITIES:
-            return error(node, f"{name} needs arguments", f"Write {name}(...).")
-        if name in self.scope.bidders:
-            return error(node, f"{name} is a bidder, and has no value here")
-        hint = self.suggestion(name, more) or f"Define it above this line: let {name} = ..."
-        return error(node, f"unknown name {name}", hint)
+        return self.source.error(
+            node, *misnomers.of_name(node.text, self.scope, self._visible(more))
+        )
 
     def unknown_function(self, node: syntax.Name, more: Iterable[str] = ()) -> InputError:
-        name = node.text
-        if name in QUANTITIES or f"{name} {{" in self.scope.forms:
-            return self.unknown_name(node)
-        if self.knows(name):
-            return self.source.error(node, f"{name} is not a function", "Write a product with *.")
-        functions = [*(form for form in self.scope.forms if not form.endswith("{")), *more]
-        hint = did_you_mean(name.lower(), functions) or f"The functions are {', '.join(functions)}."
-        return self.source.error(node, f"unknown function {name}", hint)
+        if self.binds(node.text) or node.text in self.given:
+            return self.source.error(
+                node,
+                f"{node.text} is not a function",
+                "Write a product with *, or a member as x[1].",
+            )
+        own = filter(self.function, self.scope.values)
+        return self.source.error(node, *misnomers.of_function(node.text, self.scope, [*own, *more]))
 
     def arguments(
         self, call: syntax.Call, usage: str, count: int | None = None
@@ -183,9 +237,7 @@ class Evaluator:
                 option, f"{name} has no option {option.text}", f"Write {usage}."
             )
         if given != count and (count is not None or not given):
-            wanted = (
-                "at least 1 argument" if count is None else f"{count} argument" + "s" * (count > 1)
-            )
+            wanted = "at least 1 argument" if count is None else counted(count, "argument")
             raise self.source.error(call, f"{name} takes {wanted}, not {given}", f"Write {usage}.")
         return call.arguments
 
@@ -204,16 +256,48 @@ class Evaluator:
         return list(zip(sequence, nodes, strict=True))
 
     def call(self, node: syntax.Call) -> Value:
+        if function := self.function(node.function.text):
+            values = map(self.value, self.arguments_for(function, node))
+            bound = dict(zip(function.parameters, values, strict=True))
+            with self.inside(function, bound):
+                return self.value(function.body)
+        return self.built_in(node)
+
+    def built_in(self, node: syntax.Call) -> Value:
         if node.function.text not in self.scope.forms:
             raise self.unknown_function(node.function)
         return self.scope.forms[node.function.text](self, node)
 
+    def arguments_for(self, function: Function, call: syntax.Call) -> tuple[Node, ...]:
+        """The arguments of a call, which is charged for, or refused if it would take too long."""
+        self.budget.foresee(function.steps, function.steps)
+        self.budget.spend(STEPS_PER_CALL)
+        return self.arguments(call, function.usage, len(function.parameters))
+
+    @contextmanager
+    def inside(self, function: Function, bound: dict[str, Value]) -> Iterator[None]:
+        """See what the function's body does: its arguments, and the definitions above it."""
+        outer = self.source, self.horizon, self.local
+        self.source, self.horizon, self.local = function.source, function.horizon, bound
+        try:
+            yield
+        except AuctionError as error:
+            raise with_variables(error, bound) from None
+        finally:
+            self.source, self.horizon, self.local = outer
+
+    def _member(self, node: syntax.Member) -> Value:
+        sequence, position = self.sequence(node.sequence), self.number(node.position)
+        if type(position) is not int or not 1 <= position <= len(sequence):
+            message = f"{shown(sequence)} has no member {shown(position)}"
+            if sequence:
+                message += f": its positions are 1 to {len(sequence):,}"
+            raise self.source.error(node.position, message)
+        return sequence[position - 1]
+
     def _braces(self, node: syntax.Braces) -> Value:
-        kind = node.kind.text
-        if (form := self.scope.forms.get(f"{kind} {{")) is None:
-            kinds = [form[:-2] for form in self.scope.forms if form.endswith("{") and form[:-2]]
-            hint = did_you_mean(kind, kinds) or f"Only these go before rows: {listing(kinds)}."
-            raise self.source.error(node.kind, f"{kind} cannot come before {{", hint)
+        if (form := self.scope.forms.get(f"{node.kind.text} {{")) is None:
+            raise self.source.error(node.kind, *misnomers.of_rows(node.kind.text, self.scope))
         return form(self, node)
 
     def _listing(self, node: syntax.Listing) -> Value:
@@ -235,21 +319,21 @@ class Evaluator:
         return tuple([simplest(first + k * step) for k in range(count)])
 
     def _arithmetic(self, node: syntax.Arithmetic) -> Value:
-        result = self.number(node.operands[0])
+        result = self.operand(node.operands[0])
         for sign, operand in zip(node.operators, node.operands[1:], strict=True):
-            right = self.number(operand)
+            right = self.operand(operand)
             try:
-                result = calculate(sign, result, right)
+                result = combined(sign, result, right)
             except InputError as error:
                 raise located(error, self.place(operand)) from None
         return result
 
-    def _comparison(self, node: syntax.Comparison) -> Value:
+    def comparison(self, node: syntax.Comparison) -> Value:
         left = self.value(node.operands[0])
         for k, sign in enumerate(node.operators):
             right = self.value(node.operands[k + 1])
             if sign in ("==", "!="):
-                holds = self._equal(left, right) == (sign == "==")
+                holds = self.equal(left, right) == (sign == "==")
             else:
                 holds = COMPARISONS[sign](
                     self.as_number(left, node.operands[k]),
@@ -260,7 +344,7 @@ class Evaluator:
             left = right
         return 1
 
-    def _equal(self, left: Value, right: Value) -> bool:
+    def equal(self, left: Value, right: Value) -> bool:
         if is_number(left) and is_number(right):
             return bool(left == right)
         if isinstance(left, Cell) or isinstance(right, Cell):
@@ -269,13 +353,35 @@ class Evaluator:
                 return bool(cell.equals(other))
         elif isinstance(left, tuple) and isinstance(right, tuple):
             self.budget.spend(len(left))
-            return len(left) == len(right) and all(map(self._equal, left, right))
-        elif type(left) is type(right) and not isinstance(left, Distribution):
+            return len(left) == len(right) and all(map(self.equal, left, right))
+        elif unknown := next((s for s in (left, right) if isinstance(s, Unknown)), None):
+            raise unknown.refusal()
+        elif _by_position(left, right):
+            return bool(_position(left) == _position(right))
+        elif _by_value(left, right):
             return bool(left == right)
         raise InputError(f"cannot compare {described(left)} with {described(right)}")
 
-    def _logic(self, node: syntax.Logic) -> Value:
+    def logic(self, node: syntax.Logic) -> Value:
         for operand in node.operands:
             if bool(self.number(operand)) == node.decisive:
                 return int(node.decisive)
         return int(not node.decisive)
+
+
+def _position(value: Value) -> Value:
+    return value.number() if isinstance(value, Label) else value
+
+
+def _by_position(left: Value, right: Value) -> bool:
+    """Whether two values are compared as numbers. Two items are told apart by their names."""
+    sides = left, right
+    if all(isinstance(side, Label) and "item" in side.positions for side in sides):
+        return False
+    return all(isinstance(side, Label) or is_number(side) for side in sides)
+
+
+def _by_value(left: Value, right: Value) -> bool:
+    if isinstance(left, str):
+        return isinstance(right, str)
+    return type(left) is type(right) and not isinstance(left, Distribution | Described)

@@ -1,22 +1,37 @@
 """`for` and `if` clauses. Each level of a loop is counted before any of it is run."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, TypeVar
+from typing import Protocol, TypeVar
 
-from auctiondsl.errors import AuctionError
+from auctiondsl.errors import AuctionError, InputError
+from auctiondsl.exact.arithmetic import Number
+from auctiondsl.language.evaluation.scope import WorkLimit
+from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Clause, For, If, Listing, Node, free_names, target_names
-from auctiondsl.values.value import Value, counted, listing, shown
-
-if TYPE_CHECKING:
-    from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.values.value import Value, shown
+from auctiondsl.wording import counted, listing
 
 T = TypeVar("T")
 #: For each variable, its value in each round.
 Rounds = Mapping[str, Sequence[Value]]
 
 
+class Looper(Protocol):
+    """What a loop needs of the evaluator that runs it."""
+
+    source: Source
+    budget: WorkLimit
+    local: dict[str, Value]
+
+    def number(self, node: Node) -> Number: ...
+
+    def looped_over(self, node: Node) -> tuple[Value, ...]: ...
+
+    def mismatch(self, node: Node, expected: str, value: Value) -> InputError: ...
+
+
 def each(
-    evaluator: "Evaluator",
+    evaluator: Looper,
     clauses: Sequence[Clause],
     body: Callable[[], T],
     most: int | None = None,
@@ -35,7 +50,7 @@ def each(
     return in_rounds(evaluator, rounds, count, body)
 
 
-def require_few_rounds(evaluator: "Evaluator", clauses: Sequence[Clause], most: int | None) -> None:
+def require_few_rounds(evaluator: Looper, clauses: Sequence[Clause], most: int | None) -> None:
     """Refuse at once a nest of loops whose lengths do not depend on each other."""
     count = 1
     bound: set[str] = set()
@@ -44,18 +59,18 @@ def require_few_rounds(evaluator: "Evaluator", clauses: Sequence[Clause], most: 
             return
         if any(name.text in bound for name in free_names(clause.sequence)):
             return
-        count *= len(evaluator.sequence(clause.sequence))
+        count *= len(evaluator.looped_over(clause.sequence))
         require_rounds(evaluator, clause, count, most)
         bound.update(target_names(clause.target))
 
 
-def require_rounds(evaluator: "Evaluator", clause: For, count: int, most: int | None) -> None:
+def require_rounds(evaluator: Looper, clause: For, count: int, most: int | None) -> None:
     if count > (evaluator.budget.longest if most is None else most):
         with evaluator.source.blaming(clause.sequence):
             evaluator.budget.require_length(count, "these loops make", "rounds or more", most)
 
 
-def in_rounds(evaluator: "Evaluator", rounds: Rounds, count: int, body: Callable[[], T]) -> list[T]:
+def in_rounds(evaluator: Looper, rounds: Rounds, count: int, body: Callable[[], T]) -> list[T]:
     budget, outer = evaluator.budget, evaluator.local
     repeats = budget.repeats
     local = evaluator.local = dict(outer)
@@ -66,33 +81,33 @@ def in_rounds(evaluator: "Evaluator", rounds: Rounds, count: int, body: Callable
             local.update(zip(rounds, values, strict=True))
             results.append(body())
     except AuctionError as error:
-        raise _with_variables(error, {name: local[name] for name in rounds}) from None
+        raise with_variables(error, {name: local[name] for name in rounds}) from None
     finally:
         evaluator.local, budget.repeats = outer, repeats
     return results
 
 
-def _with_variables(error: AuctionError, variables: Mapping[str, Value]) -> AuctionError:
+def with_variables(error: AuctionError, variables: Mapping[str, Value]) -> AuctionError:
     if error.hint or not variables:
         return error
     state = listing(f"{name} = {shown(value)}" for name, value in variables.items())
     return type(error)(error.message, f"This happens when {state}.", error.place)
 
 
-def _filter(evaluator: "Evaluator", rounds: Rounds, count: int, clause: If) -> tuple[Rounds, int]:
+def _filter(evaluator: Looper, rounds: Rounds, count: int, clause: If) -> tuple[Rounds, int]:
     passes = in_rounds(evaluator, rounds, count, lambda: evaluator.number(clause.condition))
     kept = [k for k, passed in enumerate(passes) if passed]
     return {name: [values[k] for k in kept] for name, values in rounds.items()}, len(kept)
 
 
 def _widen(
-    evaluator: "Evaluator", rounds: Rounds, count: int, clause: For, most: int | None
+    evaluator: Looper, rounds: Rounds, count: int, clause: For, most: int | None
 ) -> tuple[Rounds, int]:
     total = 0
 
     def measured() -> tuple[Value, ...]:
         nonlocal total
-        sequence = evaluator.sequence(clause.sequence)
+        sequence = evaluator.looped_over(clause.sequence)
         total += len(sequence)
         require_rounds(evaluator, clause, total, most)
         return sequence
@@ -107,7 +122,7 @@ def _widen(
     return widened | _unpack(evaluator, clause.target, elements), total
 
 
-def _unpack(evaluator: "Evaluator", target: Node, values: list[Value]) -> dict[str, list[Value]]:
+def _unpack(evaluator: Looper, target: Node, values: list[Value]) -> dict[str, list[Value]]:
     if not isinstance(target, Listing):
         return {target_names(target)[0]: values}
     width = len(target.elements)

@@ -12,7 +12,7 @@ from auctiondsl.exact.numbers import exact
 from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.limits import MAX_NESTING
 from auctiondsl.problem.markets.feasible import FeasibleSet
-from auctiondsl.problem.types import Oxs, Xor
+from auctiondsl.problem.types import Interval, Oxs, Xor
 from auctiondsl.values.value import Value, described, is_number
 
 
@@ -20,7 +20,7 @@ def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:
     """A number (a float as it prints), a type, a feasible set, a path, or sequences of them."""
     if isinstance(value, np.ndarray) and not value.ndim:
         value = value[()]
-    if isinstance(value, Oxs | Xor | FeasibleSet):
+    if isinstance(value, Oxs | Xor | Interval | FeasibleSet):
         return value
     if isinstance(value, PurePath):
         return str(value)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from fractions import Fraction
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.numbers import count_text
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
-from auctiondsl.values.value import Value
+from auctiondsl.values.value import Label, Value
 
 RAISE_THE_LIMIT = "Use fewer or coarser values, or raise the limit with --max-profiles."
 
@@ -27,7 +28,11 @@ class WorkLimit:
     def spend(self, steps: int) -> None:
         """Charge for work before it is done. Work that its loops would multiply is refused now."""
         self.spent += steps
-        if (needed := max(self.spent, steps * self.repeats)) > self.steps:
+        self.foresee(steps, 0)
+
+    def foresee(self, steps: int, unpaid: int) -> None:
+        """Refuse work that is to come in each round, of which `unpaid` is not charged yet."""
+        if (needed := max(self.spent + unpaid, steps * self.repeats)) > self.steps:
             message = f"this takes {count_text(needed)} steps or more; the limit is {self.steps:,}"
             raise LimitError(message, RAISE_THE_LIMIT)
 
@@ -54,10 +59,33 @@ class Scope:
     values: dict[str, Value] = field(default_factory=dict)
     bidders: tuple[str, ...] = ()
     items: tuple[str, ...] = ("1",)
+    outcomes: tuple[Value, ...] = ()
     valuation: str = "single-item"
+    #: What a unit is worth to the buyer, if the types are costs.
+    procurement: Fraction | None = None
     #: What the paths of tables are relative to.
     folder: Path = Path()
     notes: list[str] = field(default_factory=list)
+    #: The names of the bidders, the items and the outcomes.
+    labels: dict[str, Label] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.relabel()
+
+    def relabel(self) -> None:
+        """Take note of new bidders, items or outcomes."""
+        positions: dict[str, dict[str, int]] = {}
+        kinds = {"item": self.items, "bidder": self.bidders, "outcome": self.outcomes}
+        for kind, names in kinds.items():
+            for position, name in enumerate(names, 1):
+                if isinstance(name, str) and not name.isdigit():
+                    positions.setdefault(name, {})[kind] = position
+        self.labels = {name: Label.of(name, **found) for name, found in positions.items()}
+
+    def bidder(self, seat: int) -> Value:
+        """What `bidder` is at this seat, from 0: her position, by name if she has one."""
+        name = self.bidders[seat]
+        return Label.of(name, bidder=seat + 1) if name in self.labels else seat + 1
 
 
 def numbered(count: int) -> tuple[str, ...]:

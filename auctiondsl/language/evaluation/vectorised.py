@@ -5,6 +5,7 @@ It gives what `Evaluator` would, or raises `Unsupported` and leaves the work to 
 
 import itertools
 from collections.abc import Callable, Mapping, Sequence
+from fractions import Fraction
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
@@ -17,11 +18,12 @@ from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Index, total
 from auctiondsl.exact.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
 from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.functions import Function
 from auctiondsl.language.evaluation.loops import in_rounds, require_few_rounds, require_rounds
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.tree import Node
-from auctiondsl.values.distributions import Blame, Block
-from auctiondsl.values.value import Value, is_number
+from auctiondsl.values.distributions import Blame, Block, Distribution
+from auctiondsl.values.value import Label, Value, is_number
 
 if TYPE_CHECKING:
     from auctiondsl.data.cells import TableColumn
@@ -33,11 +35,17 @@ Lane: TypeAlias = Any
 _WIDEST = 1_000
 _DEEPEST = 4
 
-_OF_ONE = {"abs": ratios.absolute, "floor": ratios.floor, "ceil": ratios.ceil}
+_OF_ONE: dict[str, Callable[[Ratios], Ratios]] = {
+    "abs": ratios.absolute,
+    "floor": ratios.floor,
+    "ceil": ratios.ceil,
+    "round": lambda x: ratios.floor(ratios.calculate("+", x, Ratios.of([Fraction(1, 2)]))),
+}
 _OF_MANY: dict[str, Callable[[Ratios, Ratios], Ratios]] = {
     "min": partial(ratios.extreme, np.minimum),
     "max": partial(ratios.extreme, np.maximum),
     "sum": partial(ratios.calculate, "+"),
+    "prod": partial(ratios.calculate, "*"),
 }
 
 
@@ -99,6 +107,8 @@ def _unpacked(target: Node, lane: Lane) -> dict[str, Lane]:
 def _numbers(lane: Lane) -> Ratios:
     if isinstance(lane, Cells):
         return lane.column.ratios(lane.rows)
+    if isinstance(lane, Label) and len(lane.positions) == 1:
+        return Ratios.of([lane.number()])
     if not isinstance(lane, Ratios):
         raise Unsupported
     return lane
@@ -167,6 +177,12 @@ class Frame:
                 return self._logic(decisive, operands)
             case _ if not self._varies(node):
                 return _stacked([self._plain(node)])
+            case syntax.Call(function=name) if own := self._evaluator.function(name.text):
+                return self._inlined(own, node)
+            case syntax.Call(arguments=arguments) if syntax.is_choice(node):
+                return self._choice(*arguments)
+            case syntax.Member():
+                return self._member(node)
             case syntax.Call(function=function, arguments=arguments, options=()):
                 return self._call(function.text, [self.lane(argument) for argument in arguments])
             case syntax.Comprehension(element=element, clauses=clauses):
@@ -225,6 +241,43 @@ class Frame:
             raise Unsupported
         return reduce(_OF_MANY[name], map(_numbers, arguments))
 
+    def _inlined(self, function: Function, call: syntax.Call) -> Lane:
+        try:
+            arguments = self._evaluator.arguments_for(function, call)
+        except InputError:
+            raise Unsupported from None
+        lanes = dict(zip(function.parameters, map(self.lane, arguments), strict=True))
+        with self._evaluator.inside(function, {}):
+            return Frame(self._evaluator, lanes, self.count).lane(function.body)
+
+    def _choice(self, condition: Node, chosen: Node, other: Node) -> Lane:
+        """Each side sees only the rows that choose it."""
+        holds = self.truth(condition)
+        if holds.all() or not holds.any():
+            return self.lane(chosen if holds[0] else other)
+        sides = []
+        for node, rows in ((chosen, holds), (other, ~holds)):
+            place_among_rows = np.maximum(np.cumsum(rows) - 1, 0)
+            sides.append(_take(self._at(np.flatnonzero(rows)).lane(node), place_among_rows))
+        return self._picked(sides, np.where(holds, 0, 1))
+
+    def _picked(self, lanes: Sequence[Lane], which: Index) -> Lane:
+        """In each row, the value there of the lane that `which` names."""
+        return _take(_concatenated(lanes, self.count), which * self.count + np.arange(self.count))
+
+    def _member(self, node: syntax.Member) -> Lane:
+        varies = self._varies(node.sequence)
+        sequence = self.lane(node.sequence) if varies else self._plain(node.sequence)
+        positions, codes = self.numbers(node.position).column(self.count)
+        if type(sequence) is not (list if varies else tuple):
+            raise Unsupported
+        if not all(k.denominator == 1 and 1 <= k <= len(sequence) for k in positions):
+            raise Unsupported
+        members = [sequence[int(k) - 1] for k in positions]
+        if len(members) == 1:
+            return members[0] if varies else _stacked(members)
+        return self._picked(members, codes) if varies else _take(_stacked(members), codes)
+
     def _unrolled(self, clauses: Sequence[syntax.Clause]) -> list["Frame"]:
         """A frame for each element of a comprehension that is as long in every row."""
         frames = [self]
@@ -277,6 +330,8 @@ class Frame:
     def _elements(self, clause: syntax.For) -> tuple[Index, Lane]:
         varies = self._varies(clause.sequence)
         sequence = self.lane(clause.sequence) if varies else self._plain(clause.sequence)
+        if isinstance(sequence, Distribution):
+            sequence = self._evaluator.looped_over(clause.sequence)
         if type(sequence) is not (list if varies else tuple):
             raise Unsupported
         self._charge(clause, self.count * len(sequence))

@@ -27,6 +27,7 @@ from auctiondsl.language.syntax.tree import (
     part_of,
 )
 from auctiondsl.limits import MAX_BIDDERS
+from auctiondsl.problem.types import Interval
 from auctiondsl.values.distributions import (
     Blend,
     Block,
@@ -38,7 +39,7 @@ from auctiondsl.values.distributions import (
     end_to_end,
     over_common_denominator,
 )
-from auctiondsl.values.value import Value, shown
+from auctiondsl.values.value import Value, is_number, shown
 
 # A total this near to 1 probably comes from rounded decimals.
 _NEARLY = Fraction(1, 40)
@@ -134,11 +135,35 @@ def _uniform(evaluator: Evaluator, call: Call) -> Listed:
     blame = partial(_blame, evaluator.source, [node for _, node in listed])
     blocks = blocks_of(points, Rationals(np.ones(len(points), dtype=np.int64)), blame)
     advice = ""
+    if len(others) == 1 and points[0] == 0 and is_number(points[1]) and points[1] > 0:
+        _note_two_points(evaluator, call, shown(points[1]))
     if any(isinstance(node, Range) for node in call.arguments) and others:
         advice = "Among several arguments, a range is one point. Give uniform a single sequence."
     elif not others and evaluator.source.written(first).startswith("("):
         advice = "uniform takes a lone sequence as its list of points. For one point, add [ ]."
     return _listed(evaluator, blocks, call, advice)
+
+
+def _note_two_points(evaluator: Evaluator, call: Call, end: str) -> None:
+    evaluator.scope.notes.append(
+        f"uniform(0, {end}) on line {evaluator.place(call).line} is the two points 0 and {end}, "
+        f"as uniform([0, {end}]) is; for all the numbers between, write interval(0, {end})"
+    )
+
+
+def _interval(evaluator: Evaluator, call: Call) -> Listed:
+    first, second = evaluator.arguments(call, "interval(0, 1)", 2)
+    low, high = Fraction(evaluator.number(first)), Fraction(evaluator.number(second))
+    if low >= high:
+        hint = "Write the lower end first."
+        if low == high:
+            hint = f"For a sure value, write {{ {shown(low)}: 1 }}."
+        raise InputError(f"the interval from {shown(low)} to {shown(high)} is empty", hint)
+    with evaluator.source.blaming(first):
+        point = Interval(low, high)
+    certain = Rationals(np.ones(1, dtype=np.int64))
+    blocks = blocks_of([point], certain, partial(_blame, evaluator.source, [call]))
+    return Listed(blocks, evaluator.place(call))
 
 
 def _independent(evaluator: Evaluator, call: Call) -> Product:
@@ -182,6 +207,7 @@ DISTRIBUTION_FORMS: dict[str, Callable[[Evaluator, Any], Distribution]] = {
     " {": _probabilities,
     "weights {": _weights,
     "uniform": _uniform,
+    "interval": _interval,
     "independent": _independent,
     "iid": _iid,
     "mixture {": _mixture,

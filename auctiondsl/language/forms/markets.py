@@ -21,7 +21,8 @@ from auctiondsl.problem.markets.feasible import (
     Units,
 )
 from auctiondsl.problem.types import Oxs, Xor
-from auctiondsl.values.value import Value, counted, described, is_number, listing, shown
+from auctiondsl.values.value import Value, described, is_number, shown
+from auctiondsl.wording import counted, listing
 
 
 def _amount(evaluator: Evaluator, value: Value, node: Node, what: str) -> Number:
@@ -71,7 +72,7 @@ def _with_items(evaluator: Evaluator, node: Node) -> Value:
         return tuple(_with_items(evaluator, element) for element in node.elements)
     if not isinstance(node, Name):
         return evaluator.value(node)
-    if not evaluator.knows(node.text) and node.text not in evaluator.scope.definitions:
+    if not evaluator.binds(node.text) and node.text not in evaluator.scope.definitions:
         raise _unknown_item(evaluator, node.text, node)
     value = evaluator.value(node)
     return node.text if is_number(value) and node.text in evaluator.scope.items else value

@@ -19,8 +19,32 @@ EXAMPLES = {
     "feasible": "feasible units(2)",
     "support": "support 1..10",
     "prior": "prior iid(uniform(1..10), 2)",
+    "outcomes": "outcomes keep, trade",
+    "value": "value buyer: type * (outcome == trade)",
+    "procurement": "procurement 10",
+    "maximize": "maximize welfare",
+    "minimize": "minimize revenue",
+    "require": "require revenue >= 0",
+    "budget": "budget 2",
+    "lies": "lies report <= type",
     "claim": "claim optimum == 3/2",
     **{setting: f"{setting} {words[0]}" for setting, words in SETTINGS.items()},
+}
+#: What to write in place of the statements that people expect and the language lacks.
+_INSTEAD = {
+    **dict.fromkeys(
+        ("cost", "costs"),
+        "Put the seller's costs in the objective, as in: maximize revenue - 2 * share(1)\n"
+        "If the bidders' types are their costs, write: procurement 10",
+    ),
+    **dict.fromkeys(
+        ("objective", "goal", "max", "min", "optimize"),
+        "Write the objective as maximize or minimize, as in: maximize welfare",
+    ),
+    **dict.fromkeys(
+        ("constraint", "subject", "always"),
+        "Write a constraint as require or require always, as in: require revenue >= 0",
+    ),
 }
 _VALUE_ENDS = ("NAME", "NUMBER", "STRING", "RPAR", "RSQB", "RBRACE")
 _OPERANDS = ("NAME", "NUMBER", "STRING", "LPAR", "LSQB", "LBRACE", "LITERAL_ROWS")
@@ -91,6 +115,8 @@ def _not_a_statement(source: Source, stumble: Stumble) -> tuple[str, str]:
     hint = did_you_mean(word.text.lower(), EXAMPLES)
     if source.text[word.end : word.end + 80].lstrip(" \t").startswith("=") and not hint:
         hint = f"To define a name, write: let {stumble.found} = ..."
+    else:
+        hint = _INSTEAD.get(word.text.lower(), hint)
     return f"unknown statement {stumble.found}", hint or listing
 
 
@@ -101,10 +127,7 @@ def _habit(stumble: Stumble) -> tuple[str, str] | None:
     if word.text == "=" and stumble.after_value and "COLON" not in stumble.accepted:
         return unexpected, "Write == to compare."
     if word.text == "else" or (word.text == "if" and stumble.after_value):
-        return (
-            "there is no if ... else",
-            "A comparison is 0 or 1: write a * (x > 0) + b * (x <= 0).",
-        )
+        return "there is no if ... else", "Write if(x > 0, a, b)."
     if word.text in ("step", "to") and stumble.after_value:
         return unexpected, "Write a range as 1..10, or 0..1 by 1/10."
     if word.text == "in" and stumble.after_value:
@@ -112,11 +135,9 @@ def _habit(stumble: Stumble) -> tuple[str, str] | None:
     if previous.text in ("for", "if") and "COLON" in stumble.accepted:
         hint = "A line break ends a row: keep its for and if on the same line."
         return f"a row cannot start with {previous.text}", hint
-    if word.start == previous.end and stumble.after_value:
-        if previous.kind == "NUMBER" and word.kind in ("NAME", "LPAR"):
-            return f"expected an operator before {stumble.found}", "Write a product with *."
-        if word.kind == "LSQB":
-            return "a sequence cannot be indexed", "Take it apart with: for (a, b) in ..."
+    touching = word.start == previous.end and stumble.after_value
+    if touching and previous.kind == "NUMBER" and word.kind in ("NAME", "LPAR"):
+        return f"expected an operator before {stumble.found}", "Write a product with *."
     if previous.text == "%":
         return "% is the remainder, and needs a number after it", "For 50%, write 0.5 or 50/100."
     return None

@@ -24,6 +24,8 @@ from auctiondsl.language.syntax.tree import Constant, Name, Node, Statement
 _SPELLINGS = {"≤": "<=", "≥": ">=", "≠": "!="}
 # What can follow a bidder or an item called `not`, but never the operator.
 _AFTER_A_NAME = re.compile(r"[ \t]*([,:=)\]}#\n]|$)")
+# What follows `always` where it is a name that the file defines, as in `require always * x >= 1`.
+_AN_OPERATOR = re.compile(r"[ \t]*[-+*/%^<>=≤≥\[]")
 
 
 def _nodes(parts: Sequence[Any]) -> tuple[Any, ...]:
@@ -55,6 +57,15 @@ class _Builder(Transformer[Token, Any]):
 
     def labelled(self, parts: list[Any]) -> Statement:
         return Statement(_name(parts[0]), parts[1], _nodes(parts[2:]))
+
+    def function(self, parts: list[Any]) -> Statement:
+        name, *parameters, body = _nodes(parts)
+        return Statement(_name(parts[0]), name, (body,), tuple(parameters))
+
+    def requirement(self, parts: list[Any]) -> Statement:
+        comparison, *clauses = _nodes(parts)
+        always = isinstance(parts[1], Token)
+        return Statement(_name(parts[0]), None, (comparison,), None, always, tuple(clauses))
 
     def word(self, parts: list[Any]) -> Name:
         return Name(*_span(parts), "".join(parts))
@@ -103,6 +114,9 @@ class _Builder(Transformer[Token, Any]):
         arguments = tuple(part for part in inside if not isinstance(part, syntax.Option))
         options = tuple(part for part in inside if isinstance(part, syntax.Option))
         return syntax.Call(*_span(parts), parts[0], arguments, options)
+
+    def member(self, parts: list[Any]) -> Node:
+        return syntax.Member(*_span(parts), *_nodes(parts))
 
     def option(self, parts: list[Any]) -> syntax.Option:
         return syntax.Option(*parts)
@@ -186,19 +200,27 @@ def _value(source: Source, word: Word) -> object:
     return word.rows or word.text
 
 
+def _is_a_name(source: Source, word: Word, defined: set[str]) -> bool:
+    """Whether a keyword that could stand here is a name all the same."""
+    if word.text == "always":
+        return word.text in defined and bool(_AN_OPERATOR.match(source.text, word.end))
+    return word.text == "not" and bool(_AFTER_A_NAME.match(source.text, word.end))
+
+
 def _parse(source: Source, start: str) -> Any:
     lark, scanner = _machinery()
     parser: Any = lark.parse_interactive(start=start)
     opened: list[Word] = []
     words = scanner.scan(source, opened, lines=start == "file")
     word = previous = Word("_NEWLINE", "\n", 0, 0)
+    defined: set[str] = set()
     try:
         for word in words:
             kind = scanner.keywords.get(word.text, "")
-            if kind not in parser.choices() or (
-                kind == "NOT" and _AFTER_A_NAME.match(source.text, word.end)
-            ):
+            if kind not in parser.choices() or _is_a_name(source, word, defined):
                 kind = word.kind
+            if previous.text in ("let", "param"):
+                defined.add(word.text)
             token = Token(kind, word.text, word.start, end_pos=word.end)
             token.value = _value(source, word)
             parser.feed_token(token)

@@ -1,6 +1,7 @@
 """The text of a file or an argument, and places in it."""
 
 import itertools
+import re
 import unicodedata
 from bisect import bisect_right
 from collections.abc import Iterator
@@ -9,8 +10,11 @@ from functools import cached_property
 from typing import NamedTuple, Protocol
 
 from auctiondsl.data.decoding import tidy_lines
-from auctiondsl.errors import AuctionError, InputError, LimitError, Place
+from auctiondsl.errors import AuctionError, InputError, LimitError, Place, printable
 from auctiondsl.limits import MAX_NESTING
+
+# Text in quotes is matched too, since a # inside it starts no comment.
+_COMMENT = re.compile(r'("(?:\\.|[^"\\\n])*")|#.*')
 
 
 class Spanned(Protocol):
@@ -53,6 +57,11 @@ class Source:
 
     def written(self, span: Spanned) -> str:
         return self.text[span.start : span.end]
+
+    def on_one_line(self, span: Spanned) -> str:
+        """What is written there, without comments and line breaks."""
+        uncommented = _COMMENT.sub(lambda found: found[1] or "", self.written(span))
+        return printable(" ".join(uncommented.split()))
 
     def error(self, span: Spanned, message: str, hint: str = "") -> InputError:
         return InputError(message, hint, self.place(span))

@@ -92,7 +92,7 @@ class Scanner:
                 word = Word("LITERAL_ROWS", word.text, start, at, rows)
             else:
                 _admit(source, word, opened)
-                if kind == "LBRACE" and last.text in ("xor", "mixture"):
+                if kind == "LBRACE" and last.text in ("xor", "mixture", "menu"):
                     irregular.add(start)
             yield (last := word)
         if opened:

@@ -73,6 +73,15 @@ class Call(NamedTuple):
     options: tuple["Option", ...]
 
 
+class Member(NamedTuple):
+    """`sequence[position]`."""
+
+    start: int
+    end: int
+    sequence: "Node"
+    position: "Node"
+
+
 class Braces(NamedTuple):
     """Rows in `{ }`. `kind` is the word before them, which may be empty."""
 
@@ -111,11 +120,16 @@ class LiteralRows(NamedTuple):
 
 
 class Statement(NamedTuple):
-    """`label` is the name that `param` or `let` defines, or the bidder of a `support`."""
+    """`label` is the name that `param` or `let` defines, or the bidder before a colon."""
 
     keyword: Name
     label: "Node | None"
     values: tuple["Node", ...]
+    #: Those of a function, and None for any other statement.
+    parameters: tuple[Name, ...] | None = None
+    #: A `require` may have `always` before it, and clauses after it.
+    always: bool = False
+    clauses: tuple["Clause", ...] = ()
 
     @property
     def start(self) -> int:
@@ -137,6 +151,7 @@ Node: TypeAlias = (
     | Comparison
     | Logic
     | Call
+    | Member
     | Braces
 )
 
@@ -165,6 +180,8 @@ def children(node: Node, bound: frozenset[str]) -> Iterator[tuple[Node, frozense
             yield from ((part, bound) for part in parts)
         case Range(first=first, last=last, step=step):
             yield from ((part, bound) for part in (first, last, step))
+        case Member(sequence=sequence, position=position):
+            yield from ((part, bound) for part in (sequence, position))
         case Call(arguments=arguments, options=options):
             yield from ((part, bound) for part in (*arguments, *(o.value for o in options)))
         case Comprehension(element=element, clauses=clauses):
@@ -193,3 +210,20 @@ def free_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name
         yield node
     for child, seen in children(node, bound):
         yield from free_names(child, seen)
+
+
+def mentioned_names(node: Node, bound: frozenset[str] = frozenset()) -> Iterator[Name]:
+    """The free names, and those of the functions that the expression calls."""
+    if isinstance(node, Call):
+        yield node.function
+    elif isinstance(node, Name) and node.text not in bound:
+        yield node
+    for child, seen in children(node, bound):
+        yield from mentioned_names(child, seen)
+
+
+def is_choice(node: Node) -> bool:
+    """Whether the node reads `if(c, a, b)`."""
+    if not isinstance(node, Call):
+        return False
+    return node.function.text == "if" and len(node.arguments) == 3 and not node.options
