@@ -23,7 +23,11 @@ from auctiondsl.values.distributions import (
     Shuffled,
     end_to_end,
 )
-from auctiondsl.values.value import Value, counted, is_number, listing, shown
+from auctiondsl.values.types import corners, require_within_worth, spanning
+from auctiondsl.values.value import Value, is_number, shown
+from auctiondsl.wording import counted, listing
+
+_WITH_SEQUENCES = (*ITEM_MARKETS, "general")
 
 
 class Support(NamedTuple):
@@ -58,7 +62,11 @@ def read_type(market: Market, value: Value, items: tuple[str, ...]) -> Type:
 class Seating:
     """Turns distributions into priors. One that is used many times is turned once."""
 
-    def __init__(self, scope: Scope, market: Market, supports: Mapping[int, Support]) -> None:
+    def __init__(
+        self, scope: Scope, market: Market, supports: Mapping[int, Support], boxes: bool = False
+    ) -> None:
+        """With `boxes`, every number in a type becomes an `Interval`."""
+        self._boxes = boxes
         self._scope = scope
         self._market = market
         self._supports = supports
@@ -103,7 +111,7 @@ class Seating:
         assert isinstance(source, Product)
         if len(source.factors) == self._count:
             return Independent(tuple(map(self._single, source.factors, roles)))
-        if self._count == 1 and self._scope.valuation in ITEM_MARKETS:
+        if self._count == 1 and self._scope.valuation in _WITH_SEQUENCES:
             return self._single(source, roles[0])
         drawn = counted(len(source.factors), "type")
         raise InputError(
@@ -144,7 +152,7 @@ class Seating:
         """The block with a column for each bidder."""
         if len(block.columns) == self._count:
             return block
-        if self._count == 1 and self._scope.valuation in ITEM_MARKETS:
+        if self._count == 1 and self._scope.valuation in _WITH_SEQUENCES:
             return _whole(block)
         point, bidders = shown(block.point(0), self._scope.items), counted(self._count, "bidder")
         if block.bare:
@@ -176,7 +184,7 @@ class Seating:
     def _by_item(self, source: Distribution, role: _Role) -> Joint:
         """A `Product` or `Shuffled` inside one bidder's type, with a column for each item."""
         items = len(self._scope.items)
-        if role.item or self._scope.valuation not in ("additive", "unit-demand"):
+        if role.item or self._scope.valuation not in ("additive", "unit-demand", "general"):
             what = (
                 "an item's value" if role.item else f"a type of valuation {self._scope.valuation}"
             )
@@ -189,7 +197,7 @@ class Seating:
             base = Joint.from_rows((values, chance) for (values,), chance in rows)
             return self._expanded(Symmetric(base), "types")
         assert isinstance(source, Product)
-        if len(source.factors) != items:
+        if len(source.factors) != items and self._scope.valuation != "general":
             message = (
                 f"this draws {counted(len(source.factors), 'value')} for {counted(items, 'item')}"
             )
@@ -232,11 +240,19 @@ class Seating:
         return types
 
     def _read(self, value: Value, role: _Role) -> Type:
+        if not self._boxes:
+            return self._read_numbers(value, role)
+        return spanning(*(self._read_numbers(corner, role) for corner in corners(value)))
+
+    def _read_numbers(self, value: Value, role: _Role) -> Type:
         if not role.item:
-            return read_type(self._market, value, self._scope.items)
-        if isinstance(value, tuple | Oxs | Xor):
+            read = read_type(self._market, value, self._scope.items)
+        elif isinstance(value, tuple | Oxs | Xor):
             raise InputError(f"an item's value is one number, not {shown(value)}")
-        return value_of(value)
+        else:
+            read = Fraction(value) if self._scope.valuation == "general" else value_of(value)
+        require_within_worth(read, self._scope.procurement)
+        return read
 
     def _require_supported(
         self, value: Type, role: _Role, place: Place | None, column: int | None = None

@@ -20,9 +20,7 @@ def with_prior(
 ) -> Auction:
     if distribution.continuous:
         _require_room_for_intervals(auction, distribution, bool(supports))
-        prior = Seating(scope, auction.market, supports, boxes=True).prior(distribution)
-    else:
-        prior = Seating(scope, auction.market, supports).prior(distribution)
+    prior = Seating(scope, auction.market, supports, distribution.continuous).prior(distribution)
     if scope.procurement is not None:
         prior = _retyped(prior, partial(value_behind, worth=scope.procurement), {})
     distinct = {support.types for support in supports.values()}
