@@ -1,6 +1,6 @@
 """Solving and verifying. Whatever the search finds reaches the user only through the checker."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from functools import cached_property
@@ -33,6 +33,7 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 V = TypeVar("V")
 
+_REPORT_IT = "This is a bug in auctiondsl. Please report it, with the auction."
 FORMULATIONS = ("direct", "increments", "compact")
 
 
@@ -214,35 +215,41 @@ def _best_accepted(auction: Auction, found: "Findings") -> Certificate[Any, Any]
 
     if found.impossible:
         offered = (Certificate.of_impossibility(auction, proof) for proof in found.proofs)
-        return _accepted(check, offered, found)[0][1]
+        return next(_accepted(check, offered, found))[1]
     sign = auction.objective.sign
-    achieved = _accepted(checked_mechanism, found.mechanisms, found)
-    (revenue, objective), mechanism = max(achieved, key=lambda pair: sign * pair[0].objective)
     bounds = _accepted(lambda proof: checked_bound(auction, proof), found.proofs, found)
     bound, proof = min(bounds, key=lambda pair: sign * pair[0])
+    checked = []
+    for achieved, mechanism in _accepted(checked_mechanism, found.mechanisms, found):
+        checked.append((achieved, mechanism))
+        if achieved.objective == bound:
+            break
+    (revenue, objective), mechanism = max(checked, key=lambda pair: sign * pair[0].objective)
+    if sign * (objective - bound) > 0:
+        raise SolverError("a checked mechanism beats a checked bound", _REPORT_IT)
     return Certificate(mechanism, proof, revenue, objective, bound, _witnesses(mechanism))
 
 
 def _accepted(
     check: Callable[[T], V], candidates: Iterable[T], found: "Findings"
-) -> list[tuple[V, T]]:
-    accepted, reason = [], None
+) -> Iterator[tuple[V, T]]:
+    """Each candidate that passes, with what the check returned. At least one must."""
+    passed, reason = False, None
     for candidate in candidates:
         try:
-            accepted.append((check(candidate), candidate))
+            result = check(candidate)
         except CertificateError as error:
             reason = error
-    if not accepted and found.stopped:
+        else:
+            passed = True
+            yield result, candidate
+    if not passed and found.stopped:
         raise StoppedError(
             "stopped before there was a mechanism that meets the rules, and a bound",
             "Allow more time, or use fewer bidders or coarser values.",
         )
-    if not accepted:
-        raise SolverError(
-            f"the checker rejected what the search found: {reason}",
-            "This is a bug in auctiondsl. Please report it, with the auction.",
-        )
-    return accepted
+    if not passed:
+        raise SolverError(f"the checker rejected what the search found: {reason}", _REPORT_IT)
 
 
 def _witnesses(mechanism: Mechanism) -> tuple[tuple[Fraction, ...], ...]:

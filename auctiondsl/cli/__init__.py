@@ -4,7 +4,6 @@ Its docstring is its help. It imports the library inside `run`, so that `auc --h
 """
 
 import argparse
-import errno
 import gc
 import os
 import sys

@@ -6,11 +6,12 @@ import threading
 from pathlib import Path
 
 import pytest
-from reference import gapped_auction
+from reference import MARKETS, gapped_auction, random_auction
 
 import auctiondsl as ad
 from auctiondsl.lp.backends import highs
-from auctiondsl.watch import Watch
+from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
+from auctiondsl.watch import Stopped, Watch
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SEARCHES = {
@@ -73,3 +74,32 @@ def test_progress_brackets_the_optimum():
     rounds = [p for p in seen if p.stage == "generating"]
     assert len(rounds) > 1 and rounds[0].columns < rounds[-1].columns
     assert all(p.lower - 1e-6 <= revenue <= p.upper + 1e-6 for p in rounds)
+
+
+@pytest.mark.parametrize("market", MARKETS)
+def test_with_no_time_at_all_no_simple_auction_earns_more(market):
+    for seed, concept in enumerate(["truthful-in-expectation", "deterministic", "bayesian"] * 2):
+        auction = random_auction(seed, market, concept=concept)
+        simple = (simple_auction(auction, name).mechanism for name in simple_names(auction))
+        best = max(mechanism.revenue() for mechanism in simple)
+        assert ad.solve(auction, time_limit=0).revenue >= best
+
+
+def test_myersons_auction_is_at_hand_where_the_highest_bidder_is_the_wrong_one():
+    auction = ad.parse("bidders 2\nprior independent(weights { 4: 3, 10: 2 }, uniform(3, 3))")
+    stopped = ad.solve(auction, method="listed", time_limit=0)
+    assert (stopped.stopped, stopped.revenue) == (True, ad.solve(auction).revenue)
+
+
+def test_an_unfinished_tree_keeps_its_bound(monkeypatch):
+    auction = SEARCHES["branching"]()[0]
+    with_coins = ad.solve(auction, concept="truthful-in-expectation").revenue
+
+    def stop_after_the_first_dive(watch, progress):
+        if progress.stage == "branching":
+            raise Stopped
+
+    monkeypatch.setattr(Watch, "report", stop_after_the_first_dive)
+    stopped = ad.solve(auction)
+    assert stopped.stopped and len(stopped.certificate.proof.tree) > 1
+    assert stopped.upper_bound < with_coins

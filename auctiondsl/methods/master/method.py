@@ -20,10 +20,14 @@ def require_searchable(auction: Auction) -> None:
 def _search(name: str, auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.master.search import TableSearch
     from auctiondsl.methods.master.simple_buyer import solve_simple_buyer
+    from auctiondsl.methods.master.spreading import with_spread_payments
 
     require_searchable(auction)
     closed_form = solve_simple_buyer(auction) if name == "auto" else None
-    return closed_form or TableSearch(auction, name, request.backend, request.watch).run()
+    found = closed_form or TableSearch(auction, name, request.backend, request.watch).run()
+    if not found.stopped:
+        found.mechanisms = [each for m in found.mechanisms for each in with_spread_payments(m)]
+    return found
 
 
 METHODS = (

@@ -4,6 +4,7 @@ A variable is the chance that a line's price is at most one of its candidates. A
 of positive probability that earns more, as a posted price, than every higher one on the line.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -11,9 +12,10 @@ import numpy as np
 
 from auctiondsl.certificates.proofs import SupplyProof
 from auctiondsl.exact.lines import Along, crossings
-from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, times
+from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, sums_by, times
 from auctiondsl.lp.program import Mask, Matrix, Program
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
+from auctiondsl.mechanisms.simple.one_item import ironed_virtual_values
 from auctiondsl.problem.auction import Auction, scaled_values
 
 
@@ -106,11 +108,26 @@ class Compact:
             self.crossings[used], Rationals(at_crossings[used], y.denominator * self.scale)
         )
 
-    def highest_bidder(self) -> Rationals:
-        """A point that needs no search: Ronen's auction, in which only the highest bid can win."""
+    def _highest_score_wins(self, scores: Sequence[Ints]) -> PriceMechanism:
+        """Given a rising score for each bidder's types, with the best prices that this allows."""
         index = self.grid.index(self.keys)
-        bids = np.stack([v.numerators[index[:, i]] for i, v in enumerate(self.values)], axis=1)
-        return Rationals((bids.argmax(axis=1) == self.bidders).astype(np.int64))
+        table = np.stack([own[index[:, i]] for i, own in enumerate(scores)], axis=1)
+        wins = (table.argmax(axis=1) == self.bidders) & (table.max(axis=1) >= 0)
+        return self.mechanism(Rationals(wins.astype(np.int64)))
+
+    def quick_mechanisms(self) -> list[PriceMechanism]:
+        """Two that need no search: Ronen's auction, and Myerson's for the marginals.
+
+        Ronen's earns at least as much as any posted price, and second price with any reserve.
+        """
+        joint = self.auction.joint
+        virtual = [
+            ironed_virtual_values(support, sums_by(own, joint.weights, len(support)))
+            for support, own in zip(joint.types, joint.index.T, strict=True)
+        ]
+        rank = {value: k for k, value in enumerate(sorted(set().union(*virtual)))}
+        ranks = [np.array([rank[v] if v >= 0 else -1 for v in own]) for own in virtual]
+        return list(map(self._highest_score_wins, ([v.numerators for v in self.values], ranks)))
 
     def quick_proofs(self) -> list[SupplyProof]:
         """Bounds that need no search: each profile's highest bid, or its second, as multiplier."""

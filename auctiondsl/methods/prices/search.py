@@ -8,25 +8,27 @@ from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import solve_exactly
 from auctiondsl.methods.method import Findings
 from auctiondsl.methods.prices.compact import Compact
-from auctiondsl.methods.prices.symmetry import Folded, is_symmetric
+from auctiondsl.methods.prices.symmetry import Folded, averaged_with_swap, is_symmetric
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Progress, Stopped, Watch
 
-#: Below this many variables the plain program is as quick, and its optimum splits fewer ties.
+#: Below this many variables a solver is as quick as the minimum cut.
 _SMALL = 4_000
 
 
 def _randomised(compact: Compact, backend: Backend, watch: Watch) -> Optimum:
     auction = compact.auction
     watch.report(Progress("solving", columns=len(compact.keys)))
-    if len(compact.keys) > _SMALL:
-        if compact.bidders.max() <= 1 < len(auction.bidders) and backend.name == DEFAULT:
-            from auctiondsl.methods.prices.min_cut import solve_by_min_cut
+    symmetric = not auction.deterministic and len(compact.keys) > 0 and is_symmetric(auction.joint)
+    large = len(compact.keys) > _SMALL and backend.name == DEFAULT
+    if large and compact.bidders.max() <= 1 < len(auction.bidders):
+        from auctiondsl.methods.prices.min_cut import solve_by_min_cut
 
-            return solve_by_min_cut(compact, watch)
-        if not auction.deterministic and is_symmetric(auction.joint):
-            folded = Folded(compact)
-            return folded.unfold(solve_exactly(folded.program, backend, watch))
+        optimum = solve_by_min_cut(compact, watch)
+        return averaged_with_swap(optimum) if symmetric else optimum
+    if symmetric:
+        folded = Folded(compact)
+        return folded.unfold(solve_exactly(folded.program, backend, watch))
     return solve_exactly(compact.program, backend, watch)
 
 
@@ -43,7 +45,7 @@ def search_prices(auction: Auction, backend: Backend, watch: Watch) -> Findings:
         cores = Cores(compact, root, backend, watch)
         cores.run()
     except Stopped:
-        found = Findings([compact.mechanism(compact.highest_bidder())], stopped=True)
+        found = Findings(compact.quick_mechanisms(), stopped=True)
         found.proofs += compact.quick_proofs()
     if cores:
         found.mechanisms.append(compact.mechanism(Rationals(cores.point)))

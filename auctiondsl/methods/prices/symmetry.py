@@ -1,8 +1,10 @@
 """A symmetric prior has a symmetric randomised optimum, on up to n! times fewer variables."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from auctiondsl.exact.numbers import Index, Rationals, sums_by, times
+from auctiondsl.exact.numbers import Index, Rationals, plus, sums_by, times
 from auctiondsl.lp.program import Matrix, Optimum, Program
 from auctiondsl.methods.prices.compact import Compact
 from auctiondsl.problem.priors.finite import Joint
@@ -19,6 +21,13 @@ def is_symmetric(joint: Joint) -> bool:
         if (moved[back] != keys).any() or (joint.weights[back] != joint.weights).any():
             return False
     return True
+
+
+def averaged_with_swap(optimum: Optimum) -> Optimum:
+    """For two like bidders, whose variables are the two halves of the program's."""
+    x = optimum.primal
+    both = plus(x.numerators, np.roll(x.numerators, len(x) // 2))
+    return replace(optimum, primal=Rationals(both, 2 * x.denominator))
 
 
 class Folded:

@@ -1,0 +1,65 @@
+"""Bayesian payments that a person would recognise: in proportion to the value received.
+
+Only a type's average payment matters to an independent bidder, so a solver's vertex may load all of
+it on one profile.
+"""
+
+from collections import defaultdict
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from auctiondsl.exact.numbers import sums_by, times
+from auctiondsl.mechanisms.tables import Point, TableMechanism
+from auctiondsl.problem.priors.finite import Joint
+
+#: With correlated bidders a spread seldom stays truthful, so only a small table is worth a check.
+_SMALL = 1_000
+
+
+def _independent(joint: Joint) -> bool:
+    if joint.size < joint.grid.size:
+        return False
+    product = np.ones(joint.size, np.int64)
+    for own, length in zip(joint.index.T, joint.grid.shape, strict=True):
+        product = times(product, sums_by(own, joint.weights, length)[own])
+    return bool((product == times(joint.weights, joint.total ** (joint.bidders - 1))).all())
+
+
+def _spread_for(mechanism: TableMechanism, bidder: int) -> dict[Point, Fraction]:
+    """Her payment at each listed bid vector. Each type pays the same as before, on average."""
+    auction, entries = mechanism.auction, mechanism.entries
+    received = {}
+    for point, entry in entries.items():
+        chances, lots = zip(*entry.option(bidder).lottery, strict=True)
+        values = auction.market.values_at(bidder, auction.bids_at(point), lots)
+        received[point] = sum(p * value for p, value in zip(chances, values, strict=True))
+    rows: dict[int, list[tuple[Point, int]]] = defaultdict(list)
+    for point, weight in zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True):
+        rows[point[bidder]].append((tuple(point), weight))
+    rate, fee = {}, {}
+    for own, likely in rows.items():
+        paid = sum(weight * entries[point].payments[bidder] for point, weight in likely)
+        worth = sum(weight * received[point] for point, weight in likely)
+        # A type that gets nothing, or is paid for what she is glad to get, has a flat fee.
+        if paid * worth > 0:
+            rate[own], fee[own] = paid / worth, Fraction(0)
+        else:
+            rate[own], fee[own] = Fraction(0), Fraction(paid, sum(weight for _, weight in likely))
+    return {p: rate[p[bidder]] * value + fee[p[bidder]] for p, value in received.items()}
+
+
+def with_spread_payments(mechanism: TableMechanism) -> list[TableMechanism]:
+    """The mechanisms to try, in order. The checker says whether the rules allow the first."""
+    auction = mechanism.auction
+    if not auction.bayesian or len(auction.bidders) == 1:
+        return [mechanism]
+    if len(mechanism.entries) > _SMALL and not _independent(auction.joint):
+        return [mechanism]
+    payments = [_spread_for(mechanism, i) for i in range(len(auction.bidders))]
+    entries = {
+        point: replace(entry, payments=tuple(own[point] for own in payments))
+        for point, entry in mechanism.entries.items()
+    }
+    return [TableMechanism(auction, entries), mechanism]
