@@ -3,12 +3,13 @@
 Further data: `goods`, the items' names. A type is a `Vector` with a value for each.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 
-from .incentives import add_incentives
 from .prior import Vector, at_most, chance_domain, new_model
+from .rules import add_rules
 
 
 def add_goods(model: Any) -> None:
@@ -27,11 +28,20 @@ def add_item_values(model: Any) -> None:
     )
 
 
-def worth(m: Any, i: str, t: Any, v: Vector) -> Any:
-    return pyo.quicksum(m.value[t, j] * m.gets[i, v, j] for j in m.goods)
+def add_rules_for_items(model: Any) -> None:
+    def prospects(m: Any, i: str, t: Any, v: Vector) -> Iterator[tuple[Any, Any]]:
+        return ((m.value[t, j], m.gets[i, v, j]) for j in m.goods)
+
+    add_rules(model, prospects, lambda m, v, i, j: m.gets[i, v, j])
 
 
 model = new_model("additive")
 add_goods(model)
 add_item_values(model)
-add_incentives(model, worth)
+add_rules_for_items(model)
+
+
+@model.BuildCheck()
+def budgets_need_no_bundles(m: Any) -> bool:
+    """What she can pay at a coin depends on her whole bundle. `bundles.assignments` has that."""
+    return not (m.budget and m.within_value.value)

@@ -9,8 +9,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from .incentives import add_incentives
 from .prior import Vector, add_number_values, at_most, chance_domain, lines, new_model, own
+from .rules import add_rules
+
+
+def add_rules_for_winners(model: Any) -> None:
+    """For a model in which all that a bidder can do is win."""
+    add_rules(model, lambda m, i, t, v: [(m.value[t], m.wins[i, v])], lambda m, v, i: m.wins[i, v])
 
 
 def _direct() -> Any:
@@ -24,7 +29,7 @@ def _direct() -> Any:
         """At most one bidder wins."""
         return at_most(1, (m.wins[i, v] for i in m.bidders if (i, v) in m.seats))
 
-    add_incentives(model, lambda m, i, t, v: m.value[t] * m.wins[i, v])
+    add_rules_for_winners(model)
     return model
 
 

@@ -7,13 +7,15 @@ whole product of supports, with 0 in each, as `profiles`, and set `everywhere`.
 `units` and `slots` describe their sets exactly, without listing them.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import pyomo.environ as pyo
 
-from .incentives import add_incentives
 from .lottery import add_lottery
 from .prior import Vector, add_number_values, at_most, chance_domain, new_model, own
+from .rules import add_rules
+from .single_item import add_rules_for_winners
 from .unit_demand import add_matching
 
 
@@ -29,7 +31,10 @@ def _outcomes() -> Any:
     def share(m: Any, i: str, v: Vector) -> Any:
         return pyo.quicksum(m.alpha[i, o] * m.chance[v, o] for o in m.outcomes_at[v])
 
-    add_incentives(model, lambda m, i, t, v: m.value[t] * m.share[i, v])
+    def prospects(m: Any, i: str, t: Any, v: Vector) -> Iterator[tuple[Any, Any]]:
+        return ((m.value[t] * m.alpha[i, o], m.chance[v, o]) for o in m.outcomes_at[v])
+
+    add_rules(model, prospects, lambda m, v, i: m.share[i, v])
     return model
 
 
@@ -44,7 +49,7 @@ def _units() -> Any:
     def supply(m: Any, v: Vector) -> Any:
         return at_most(m.units.value, (m.wins[i, v] for i in m.bidders if (i, v) in m.seats))
 
-    add_incentives(model, lambda m, i, t, v: m.value[t] * m.wins[i, v])
+    add_rules_for_winners(model)
     return model
 
 
@@ -59,7 +64,10 @@ def _slots() -> Any:
     def share(m: Any, i: str, v: Vector) -> Any:
         return pyo.quicksum(m.rate[j] * m.gets[i, v, j] for j in m.goods)
 
-    add_incentives(model, lambda m, i, t, v: m.value[t] * m.share[i, v])
+    def prospects(m: Any, i: str, t: Any, v: Vector) -> Iterator[tuple[Any, Any]]:
+        return ((m.value[t] * m.rate[j], m.gets[i, v, j]) for j in m.goods)
+
+    add_rules(model, prospects, lambda m, v, i: m.share[i, v])
     return model
 
 

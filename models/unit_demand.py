@@ -5,8 +5,7 @@ Chances that obey both kinds of row are a lottery over matchings (Birkhoff and v
 
 from typing import Any
 
-from .additive import add_goods, add_item_values, worth
-from .incentives import add_incentives
+from .additive import add_goods, add_item_values, add_rules_for_items
 from .prior import Vector, at_most, new_model
 
 
@@ -21,4 +20,4 @@ def add_matching(model: Any) -> None:
 model = new_model("unit demand")
 add_matching(model)
 add_item_values(model)
-add_incentives(model, worth)
+add_rules_for_items(model)

@@ -8,11 +8,12 @@ formulations:
   compact      one item: random prices, in few rows (the default where it applies)
   direct       allocations and payments, with a row for every lie (the default elsewhere)
   increments   one item: a variable for every price, as in the paper's Appendix D.2
-  relaxation   oxs and xor: the bundle LP, which is only an upper bound
+  relaxation   oxs and xor: the bundle LP, which is only a bound
   master       only the outcomes that column generation needs (the default if there are too many)
 
-An MPS file minimises minus the revenue. --solver and --time-limit matter only where a search is
-needed first: for a master, or for the proof of an .auc file.
+An MPS file always minimises, so it negates an objective that is to be maximised. --solver and
+--time-limit matter only where a search is needed first: for a master, or for the proof of an
+.auc file.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -57,7 +58,7 @@ def run(args: Namespace) -> int:
     for warning in written.warnings:
         terminal.warn(textwrap.fill(f"warning: {warning}", 100))
     if args.json:
-        exact = {"factor": number_text(written.factor), "negated": written.format == "mps"}
+        exact = {"factor": number_text(written.factor)}
         terminal.say_json({"status": "written", **asdict(written), **exact})
     else:
         size = f"{plural(written.variables, 'variable')} and {plural(written.rows, 'row')}"

@@ -2,7 +2,7 @@
 
 import os
 import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
 from pathlib import Path
@@ -13,26 +13,18 @@ from auctiondsl.errors import InputError
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
-from auctiondsl.exporting.numerals import HUGE, as_float, numerals
+from auctiondsl.exporting.notes import caveats, header, objective_note
+from auctiondsl.exporting.numerals import HUGE, in_exact_decimals, numerals
 from auctiondsl.exporting.writers import lp_text, mps_text, readable
 from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.methods.formulations.choosing import require_applicable
+from auctiondsl.methods.formulations.floats import as_float
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.solution import Solution, solve
 from auctiondsl.watch import Progress, Watch
 
-_RELAXED = (
-    "This is the bundle LP, a relaxation: its optimum is only an upper bound on revenue, "
-    "and no mechanism need earn it."
-)
-_MASTER = (
-    "This is the final master of column generation, not the whole model: it has only the outcomes "
-    "that the search generated. It has the same optimum, but by itself shows only a lower bound."
-)
-_UNFINISHED = (
-    "This is an unfinished master of column generation, not the whole model: the search was "
-    "stopped, and its optimum is only a lower bound on the best revenue."
-)
+#: A VIPR file states the rows of a sale for revenue, and these change nothing else in it.
+_IN_VIPR = ("procurement", "lies", "feasible with items")
 
 
 @dataclass(frozen=True)
@@ -45,7 +37,7 @@ class Export:
     formulation: str
     variables: int
     rows: int
-    #: The file's objective is revenue times this, and in an MPS file it is also negated.
+    #: The file's objective is the auction's times this.
     factor: int = 1
     #: How to read the file. They are also its first comments.
     notes: tuple[str, ...] = ()
@@ -53,11 +45,14 @@ class Export:
     warnings: tuple[str, ...] = ()
     #: Whether a search that the file needed was cut short. What the file says is still true.
     stopped: bool = False
+    #: Whether the file's objective is also negated, as it is where an MPS file must maximise.
+    negated: bool = False
 
 
 def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | None = None) -> Any:
     """An instance of the auction's abstract model, in floats, whose objective is `revenue`.
 
+    If the auction has an objective of its own, that is `objective`, and `revenue` is inactive.
     Components are indexed by a bidder's name and a bid vector: `model.wins["alice", (10, 100)]`.
     A single item's default, `compact`, has no payment variables; `direct` has `pays`.
     """
@@ -69,10 +64,10 @@ def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | No
     if chosen.stopped:
         raise KeyboardInterrupt
     instance = chosen.instance()
-    instance.doc = " ".join(_caveats(auction, chosen.formulation, False)) or None
+    instance.doc = " ".join(caveats(auction, chosen.formulation, False)) or None
     if chosen.formulation == "master":
         instance.name = "final master"
-    if hasattr(instance, "pays") and max(chosen.data["value"].values()) >= HUGE:
+    if hasattr(instance, "pays") and max(map(abs, chosen.data["value"].values())) >= HUGE:
         message = "a value is 1e15 or more, and some solvers then drop rows with no error"
         warnings.warn(message, RuntimeWarning, stacklevel=2)
     return instance
@@ -112,37 +107,17 @@ def export(
         require_applicable(auction, formulation)
         watch = Watch(time_limit, progress)
         return _write_model(auction, os.fspath(path), formulation, integers, solver, watch)
+    auction.require_known("a VIPR file", *_IN_VIPR)
     if formulation or integers:
         raise InputError(
             "--formulation and --integers apply to .lp and .mps files",
             "A .vipr file is exact already, and states the model that its proof uses.",
         )
     if not isinstance(subject, Solution) or subject.auction is not auction:
-        subject = solve(auction, solver=solver, time_limit=time_limit, progress=progress)
+        subject = solve(
+            auction, method="listed", solver=solver, time_limit=time_limit, progress=progress
+        )
     return _write_proof(subject, os.fspath(path))
-
-
-def _caveats(auction: Auction, formulation: str, stopped: bool) -> list[str]:
-    if formulation == "master":
-        return [_UNFINISHED if stopped else _MASTER]
-    # With binary variables the bundles are disjoint, and nothing is relaxed.
-    return [_RELAXED] * (formulation == "relaxation" and not auction.deterministic)
-
-
-def _header(auction: Auction, formulation: str, notes: Iterable[str], labels: Labels) -> list[str]:
-    settings = (
-        f"Written by auctiondsl: valuation {auction.valuation}, concept {auction.concept}, "
-        f"participation {auction.participation}, subsidies {auction.subsidies}, "
-        f"formulation {formulation}."
-    )
-    return [auction.title, settings, *notes, *labels.legend()]
-
-
-def _objective(kind: str, factor: int, integers: bool) -> str:
-    what = f"revenue times the factor {number_text(factor)}" if integers else "revenue"
-    if kind == "lp":
-        return f"The objective is {what}."
-    return f"MPS cannot portably maximise, so the file minimises the negated {what}."
 
 
 def _write_model(
@@ -163,11 +138,17 @@ def _write_model(
         named = extracted(chosen.exact_instance(), labels)
         formulation, stopped = chosen.formulation, chosen.stopped
     size, named = (len(named.variables), len(named.rows)), readable(named)
+    if not integers:
+        named = in_exact_decimals(named)
     numbers, factor = numerals(named, integers), named.scale if integers else 1
-    notes = [_objective(kind, factor, integers), *_caveats(auction, formulation, stopped)]
-    header = _header(auction, formulation, [*notes, *numbers.warnings], labels)
-    write_atomically(path, (lp_text if kind == "lp" else mps_text)(named, numbers, header))
-    return Export(path, kind, formulation, *size, factor, tuple(notes), numbers.warnings, stopped)
+    negated = kind == "mps" and not named.minimize
+    notes = [objective_note(auction, negated, factor if integers else None)]
+    notes += caveats(auction, formulation, stopped)
+    comments = header(auction, formulation, [*notes, *numbers.warnings], labels)
+    write_atomically(path, (lp_text if kind == "lp" else mps_text)(named, numbers, comments))
+    return Export(
+        path, kind, formulation, *size, factor, tuple(notes), numbers.warnings, stopped, negated
+    )
 
 
 def _write_proof(solution: Solution, path: str) -> Export:
@@ -175,7 +156,8 @@ def _write_proof(solution: Solution, path: str) -> Export:
     from auctiondsl.exporting.vipr_incentives import IncentiveDerivation
     from auctiondsl.exporting.vipr_supply import SupplyDerivation
 
-    auction, proof, stated = solution.auction, solution.certificate.proof, solution.upper_bound
+    auction, proof = solution.auction, solution.listed("a VIPR file").proof
+    stated = solution.upper_bound
     derivation, labels = Derivation(auction), Labels(auction)
     if isinstance(proof, SupplyProof):
         supply = SupplyDerivation(auction, derivation, labels)
@@ -193,7 +175,9 @@ def _write_proof(solution: Solution, path: str) -> Export:
         f"It derives that revenue is at most {number_text(stated)}, "
         "from those rows of the model that the proof uses.",
     )
-    header = _header(auction, formulation, [*notes, problem], labels)
-    write_atomically(path, derivation.text(bound.terms, stated, header))
+    comments = header(
+        auction, formulation, [*notes, problem, *caveats(auction, formulation, False)], labels
+    )
+    write_atomically(path, derivation.text(bound.terms, stated, comments))
     stopped = solution.status != "optimal"
     return Export(path, "vipr", formulation, *derivation.size, notes=notes, stopped=stopped)

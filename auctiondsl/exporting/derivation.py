@@ -78,7 +78,8 @@ class Derivation:
         self._count(2)
         self._variables.append(name)
         index = len(self._variables) - 1
-        self._integers += [index] * integer
+        if integer:
+            self._integers.append(index)
         if not free:
             self._floors[index] = Constraint(f"floor_{index}", {index: -1}, 0, sign=-1)
         return index

@@ -39,13 +39,16 @@ class Labels:
         self._aliases: dict[str, str] = {}
         self._parts: dict[Any, str] = {}
         self._respelt: list[str] = []
-        names = dict.fromkeys((*auction.bidders, *auction.items))
+        outcomes = auction.general.outcomes if auction.general else ()
+        named_outcomes = (outcome for outcome in outcomes if isinstance(outcome, str))
+        names = dict.fromkeys((*auction.bidders, *auction.items, *named_outcomes))
         taken = {name for name in names if _ascii(name) == name}
         for name in names:
             part = _ascii(name)
             if part != name:
                 part = part if part and part not in taken else self._alias(name, part[:20])
-                self._respelt += [f"{part} is {name}"] * ("#" not in part)
+                if "#" not in part:
+                    self._respelt.append(f"{part} is {name}")
             taken.add(part)
             self._parts[name] = part
 
@@ -53,14 +56,14 @@ class Labels:
         return self._aliases.setdefault(meaning, f"{stem}#{len(self._aliases) + 1}")
 
     def part(self, value: Any) -> str:
-        """A bidder, an item, a number, a type, or a tuple of those."""
+        """A bidder, an item, an outcome, a number, a type, or a tuple of those."""
         if (known := self._parts.get(value)) is None:
             if isinstance(value, tuple):
                 known = f"({','.join(map(self.part, value))})"
             elif isinstance(value, Oxs | Xor):
                 known = self._alias(self._auction.show(value))
             else:
-                known = number_text(Fraction(value)).replace("/", "over")
+                known = number_text(Fraction(value)).replace("/", "over").replace("-", "minus")
             self._parts[value] = known
         return known
 

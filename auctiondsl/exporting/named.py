@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
-from auctiondsl.exact.numbers import Ints, Rationals, integers, wide_enough
+from auctiondsl.exact.numbers import Ints, integers, times, wide_enough
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.lp.program import Mask, Matrix, Program
 from auctiondsl.methods.prices.compact import Compact
@@ -18,13 +18,15 @@ from auctiondsl.problem.auction import Auction
 @dataclass(frozen=True, eq=False)
 class NamedProgram:
     program: Program
-    #: The program's objective is revenue times this.
+    #: The program's objective is the model's times this, and negated if that is minimised.
     scale: int
     #: Each of its rows is the model's times this.
     row_scales: Ints
     binary: Mask
     variables: Sequence[str]
     rows: Sequence[str]
+    objective: str = "revenue"
+    minimize: bool = False
 
 
 def compact_program(auction: Auction, labels: Labels) -> NamedProgram:
@@ -51,49 +53,58 @@ def compact_program(auction: Auction, labels: Labels) -> NamedProgram:
 
 def extracted(instance: Any, labels: Labels) -> NamedProgram:
     """The program of an instance that was given exact data."""
-    from pyomo.core import Constraint, Var
-    from pyomo.repn import generate_standard_repn
+    from auctiondsl.methods.formulations.extraction import extract
 
-    def each(kind: Any) -> tuple[list[str], list[Any]]:
-        names, members = [], []
-        for component in instance.component_objects(kind):
-            what = component.local_name
-            for index, member in component.items():
-                names.append(labels.name(what, *(index if type(index) is tuple else (index,))))
-                members.append(member)
-        return names, members
+    found = extract(instance)
+    rows = [
+        labels.name(row.name if scale > 0 else f"{row.name}_reversed", *row.key)
+        for row, scale in zip(found.rows, found.row_scales, strict=True)
+    ]
+    named = NamedProgram(
+        found.program,
+        found.scale,
+        integers(map(abs, found.row_scales)),
+        found.binary,
+        [labels.name(variable.name, *variable.key) for variable in found.variables],
+        rows,
+        found.objective,
+        found.minimize,
+    )
+    return _with_constant(named, found.constant) if found.constant else named
 
-    variable_names, variables = each(Var)
-    places = {id(variable): k for k, variable in enumerate(variables)}
 
-    def terms(expression: Any) -> dict[int, Fraction | int]:
-        linear = generate_standard_repn(expression, quadratic=False)
-        pairs = zip(linear.linear_vars, linear.linear_coefs, strict=True)
-        return {places[id(variable)]: a for variable, a in pairs if a}
+def _with_constant(named: NamedProgram, constant: Fraction) -> NamedProgram:
+    """Not every reader takes a constant in the objective, so it gets a variable fixed at 1."""
+    scale = math.lcm(named.scale, constant.denominator)
+    rescaled = replace(named.program, cost=times(named.program.cost, scale // named.scale))
+    named = replace(named, program=rescaled, scale=scale)
+    column = len(named.variables)
+    return with_variable(named, "one", int(constant * scale), "is_one", {column: -1}, limit=-1)
 
-    row_names, constraints = each(Constraint)
-    columns: list[int] = []
-    lengths, entries, limits, scales = [], [], [], []
-    for constraint in constraints:
-        _, body, limit = constraint.to_bounded_expression()
-        row = terms(body)
-        scale = math.lcm(*[a.denominator for a in row.values()])
-        lengths.append(len(row))
-        columns += row
-        entries += [a.numerator * (scale // a.denominator) for a in row.values()]
-        limits.append(limit * scale)
-        scales.append(scale)
-    rows = np.repeat(np.arange(len(lengths)), np.array(lengths, np.int64))
-    matrix = Matrix.of(rows, np.array(columns, np.int64), integers(entries))
-    earned = terms(instance.revenue.expr)
-    cost = Rationals.of([earned.get(k, 0) for k in range(len(variables))])
-    capped = np.array([variable.ub is not None for variable in variables], bool)
-    free = np.array([variable.lb is None for variable in variables], bool)
-    return NamedProgram(
-        Program(cost.numerators, matrix, integers(limits), capped, free),
-        cost.denominator,
-        integers(scales),
-        np.array([variable.is_binary() for variable in variables], bool),
-        variable_names,
-        row_names,
+
+def with_variable(
+    named: NamedProgram,
+    variable: str,
+    cost: int,
+    row: str,
+    entries: dict[int, int],
+    limit: int = 0,
+    free: bool = False,
+) -> NamedProgram:
+    """One more variable, between 0 and 1 unless it is free, and one more row."""
+    old, a = named.program, named.program.matrix
+    matrix = Matrix(
+        np.r_[a.rows, np.full(len(entries), len(named.rows))],
+        np.r_[a.columns, list(entries)],
+        np.concatenate([a.entries, integers(entries.values())]),
+    )
+    costs, limits = np.concatenate([old.cost, integers([cost])]), np.r_[old.limits, limit]
+    program = Program(costs, matrix, limits, np.r_[old.capped, not free], np.r_[old.free, free])
+    return replace(
+        named,
+        program=program,
+        row_scales=np.r_[named.row_scales, 1],
+        binary=np.r_[named.binary, False],
+        variables=[*named.variables, variable],
+        rows=[*named.rows, row],
     )

@@ -139,7 +139,7 @@ class IncentiveDerivation:
         self._pays = cache(self._new_payment)
         lots, joint = self._problem.lots, auction.joint
         self._values = [[auction.market.values(t, lots) for t in axis] for axis in auction.axes]
-        self._whole = auction.deterministic and auction.ex_post
+        self._whole = auction.deterministic and auction.ex_post and auction.for_revenue_alone
         values = (v for axis in self._values for row in axis for v in row)
         #: Payments are counted in parts of this.
         self._unit = math.lcm(*{v.denominator for v in values}) if self._whole else 1

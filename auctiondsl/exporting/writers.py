@@ -1,14 +1,13 @@
 """LP and MPS files, in the dialect that GLPK, CBC, HiGHS and QSopt_ex all read."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
 from auctiondsl.exporting.labels import comments
-from auctiondsl.exporting.named import NamedProgram
+from auctiondsl.exporting.named import NamedProgram, with_variable
 from auctiondsl.exporting.numerals import Numerals
-from auctiondsl.lp.program import Mask, Matrix, Program
+from auctiondsl.lp.program import Mask, Program
 
 _FLIPPED = {"+": "-", "-": "+"}
 
@@ -17,17 +16,11 @@ def readable(named: NamedProgram) -> NamedProgram:
     """Readers refuse a program with no rows, so such a one gets an idle variable and a row."""
     if named.rows:
         return named
-    old, one = named.program, np.ones(1, np.int64)
-    matrix = Matrix(0 * one, len(old.cost) * one, one)
-    capped, free = np.r_[old.capped, True], np.r_[old.free, False]
-    return replace(
-        named,
-        program=Program(np.concatenate([old.cost, 0 * one]), matrix, 0 * one, capped, free),
-        row_scales=one,
-        binary=np.r_[named.binary, False],
-        variables=[*named.variables, "idle"],
-        rows=["stays_idle"],
-    )
+    return with_variable(named, "idle", 0, "stays_idle", {len(named.variables): 1})
+
+
+def _negated(numeral: str) -> str:
+    return _FLIPPED[numeral[0]] + numeral[1:]
 
 
 def _names(named: NamedProgram, which: Mask) -> list[str]:
@@ -48,8 +41,9 @@ def _section(title: str, lines: list[str]) -> str:
 
 def _lp_objective(named: NamedProgram, numerals: Numerals) -> str:
     shown = np.flatnonzero(_in_objective(named.program)).tolist()
-    terms = [f"  {numerals.cost[k]} {named.variables[k]}\n" for k in shown]
-    return _section("Maximize\n revenue:", terms)
+    costs = list(map(_negated, numerals.cost)) if named.minimize else numerals.cost
+    terms = [f"  {costs[k]} {named.variables[k]}\n" for k in shown]
+    return _section(f"{'Minimize' if named.minimize else 'Maximize'}\n {named.objective}:", terms)
 
 
 def _lp_rows(named: NamedProgram, numerals: Numerals) -> Iterator[str]:
@@ -60,7 +54,8 @@ def _lp_rows(named: NamedProgram, numerals: Numerals) -> Iterator[str]:
     ends = np.searchsorted(matrix.rows, np.arange(len(named.rows) + 1)).tolist()
     yield "Subject To\n"
     for k, (name, limit) in enumerate(zip(named.rows, numerals.limits, strict=True)):
-        yield f" {name}:\n{''.join(terms[ends[k] : ends[k + 1]])}  <= {limit.lstrip('+')}\n"
+        body = "".join(terms[ends[k] : ends[k + 1]]) or f"  +0 {named.variables[0]}\n"
+        yield f" {name}:\n{body}  <= {limit.lstrip('+')}\n"
 
 
 def _lp_bounds(named: NamedProgram) -> str:
@@ -81,8 +76,12 @@ def lp_text(named: NamedProgram, numerals: Numerals, header: Sequence[str]) -> I
     yield "End\n"
 
 
+def _minimised(named: NamedProgram) -> str:
+    return named.objective if named.minimize else f"minus_{named.objective}"
+
+
 def _mps_rows(named: NamedProgram) -> str:
-    return _section("ROWS\n N minus_revenue", [f" L {name}\n" for name in named.rows])
+    return _section(f"ROWS\n N {_minimised(named)}", [f" L {name}\n" for name in named.rows])
 
 
 def _mps_columns(named: NamedProgram, numerals: Numerals) -> Iterator[str]:
@@ -98,7 +97,7 @@ def _mps_columns(named: NamedProgram, numerals: Numerals) -> Iterator[str]:
     ends = np.searchsorted(matrix.columns[order], np.arange(len(shown) + 1)).tolist()
     yield "COLUMNS\n"
     for k, (name, cost) in enumerate(zip(named.variables, numerals.cost, strict=True)):
-        first = f" {name} minus_revenue {_FLIPPED[cost[0]]}{cost[1:]}\n" if shown[k] else ""
+        first = f" {name} {_minimised(named)} {_negated(cost)}\n" if shown[k] else ""
         yield first + "".join(lines[ends[k] : ends[k + 1]])
 
 

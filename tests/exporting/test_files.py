@@ -116,6 +116,33 @@ def test_ill_scaled_floats_get_a_warning(name, formulation, auc, tmp_path):
     assert "Floating point cannot hold" in (tmp_path / "a.lp").read_text()
 
 
+@pytest.mark.parametrize("suffix", ["lp", "mps"])
+def test_side_bets_stay_fair_in_decimals(suffix, tmp_path, program):
+    written = ad.export(load("bayesian/full-surplus"), path := tmp_path / f"a.{suffix}")
+    assert revenue(written, by_esolver(program("esolver"), path)) == 70
+    assert not written.warnings
+
+
+def test_side_bets_that_must_be_rounded_get_a_warning(tmp_path):
+    text = "bidders 2\nconcept bayesian\nparticipation interim\nsubsidies allowed\n"
+    text += "prior weights { (1, 1): 3^60, (1, 2): 2^95, (2, 1): 5^41, (2, 2): 7^34 }"
+    assert "unbounded" in ad.export(ad.parse(text), tmp_path / "a.lp").warnings[0]
+
+
+@pytest.mark.parametrize("integers", [False, True])
+@pytest.mark.parametrize("formulation", ["compact", "direct"])
+def test_glpk_is_right_on_small_values_or_there_is_a_warning(
+    formulation, integers, tmp_path, program
+):
+    for power in range(3, 10):
+        auction = ad.parse(f"bidders 2\nprior iid(uniform([k / 10^{power} for k in (1, 2, 5)]), 2)")
+        written = ad.export(auction, tmp_path / "a.lp", formulation=formulation, integers=integers)
+        found = revenue(written, by_glpk(program("glpsol"), tmp_path / "a.lp"))
+        right = found == pytest.approx(float(ad.solve(auction).revenue), rel=1e-6, abs=0)
+        assert right or written.warnings
+        assert power > 3 or not written.warnings
+
+
 def test_the_factor_is_stated_everywhere(auc, tmp_path):
     path = tmp_path / "a.mps"
     command = ["compile", COLLECTORS, "-o", path, "--integers", "--set", "high=50"]

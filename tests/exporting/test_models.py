@@ -215,6 +215,22 @@ def test_an_instance_can_be_cloned():
     assert type(pickle.loads(pickle.dumps(model.support.first()))) is Vector
 
 
+@pytest.mark.parametrize(
+    ("case", "formulation"),
+    [
+        *(("single-item/collectors", formulation) for formulation in SINGLE_ITEM),
+        ("bayesian/two-items", None),
+        ("multi-item/triangle", None),
+        ("multi-item/triangle", "relaxation"),
+        ("single-parameter/ad-slots", None),
+    ],
+)
+def test_an_instance_can_be_pickled_with_what_a_user_added(case, formulation):
+    model = ad.to_pyomo(ad.load(CASES / f"{case}.auc"), formulation)
+    model.cap = pyo.Constraint(expr=model.revenue.expr <= 0.5)
+    assert solved(pickle.loads(pickle.dumps(model))) == pytest.approx(0.5)
+
+
 def test_values_past_floating_point():
     auction = ad.load(CASES / "single-item" / "beyond-floats.auc")
     with pytest.warns(RuntimeWarning, match="1e15"):

@@ -68,7 +68,7 @@ def test_rounded_cuts(checked):
         rows = BidTable(keys, Rationals.of([Fraction(rng.randint(0, 4), 3) for _ in keys]))
         proof = replace(certificate.proof, cuts=(RoundedCut(Fraction(1, 50), rows),))
         bound = checked_bound(auction, proof)
-        result = checked(ad.Solution(replace(certificate, proof=proof, upper_bound=bound)))
+        result = checked(ad.Solution(replace(certificate, proof=proof, bound=bound)))
         assert result.rules["rnd"]
 
 

@@ -1,31 +1,65 @@
-"""Any solver that Pyomo knows, served from `models/linear_program.py`."""
+"""Any solver that Pyomo knows, for an instance of a model or for any program in floats."""
 
 import logging
 import math
+import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.tee import capture_output
+from pyomo.common.tempfiles import TempfileManager
+from pyomo.opt.solver import SystemCallSolver
 
 from auctiondsl.errors import SolverError
 from auctiondsl.lp.floats import Approximation, FloatProgram
 from auctiondsl.models.linear_program import model
 from auctiondsl.watch import Watch
 
+#: Pyomo redirects the whole process's output while it solves. Two threads at that deadlock.
+_TURN = threading.RLock()
+#: These interfaces accept Pyomo's `timelimit` and ignore it. Each needs its solver's own option.
+_TIME_OPTIONS = {
+    "gurobi": "TimeLimit",
+    "gurobi_direct": "TimeLimit",
+    "cplex_direct": "timelimit",
+    "mosek": "dparam.optimizer_max_time",
+    "mosek_direct": "dparam.optimizer_max_time",
+    "xpress": "timelimit",
+    "xpress_direct": "timelimit",
+}
+
 
 @contextmanager
-def _quiet() -> Iterator[None]:
-    """Pyomo logs to standard output, and the library prints nothing."""
+def using_pyomo(watch: Watch | None = None) -> Iterator[None]:
+    """One thread at a time, with Pyomo's log silenced, and no temporary file left behind."""
+    while not _TURN.acquire(timeout=0.05):
+        if watch:
+            watch.check()
     logger = logging.getLogger("pyomo")
     level = logger.level
     logger.setLevel(logging.CRITICAL + 1)
     try:
-        yield
+        with TempfileManager:
+            yield
     finally:
         logger.setLevel(level)
+        _TURN.release()
+
+
+@contextmanager
+def _silenced(solver: Any) -> Iterator[Any]:
+    """A solver inside this process may print past Pyomo, as Gurobi does about its licence."""
+    own_process = isinstance(solver, SystemCallSolver)
+    with nullcontext() if own_process else capture_output(capture_fd=True):
+        try:
+            yield solver
+        finally:
+            if hasattr(solver, "release_license"):  # Or it would, aloud, when it is collected.
+                solver.release_license()
 
 
 def known_names() -> list[str]:
@@ -45,9 +79,10 @@ class PyomoBackend:
         )
 
     def available(self) -> bool:
-        with _quiet():
+        with using_pyomo():
             try:
-                return bool(self._solver().available(exception_flag=False))
+                with _silenced(self._solver()) as solver:
+                    return bool(solver.available(exception_flag=False))
             except Exception:  # Each plugin has its own way to say that it is not installed.
                 return False
 
@@ -60,27 +95,43 @@ class PyomoBackend:
         dual = self._run(_dual_program(problem), watch)
         return dual and Approximation(found.primal, dual.primal[: len(problem.limits)])
 
+    def _time_limit(self, watch: Watch) -> dict[str, Any]:
+        if watch.remaining > 1e6:
+            return {}
+        seconds = max(1, math.ceil(watch.remaining))
+        if option := _TIME_OPTIONS.get(self.name):
+            return {"options": {option: seconds}}
+        return {"timelimit": seconds}
+
+    def solve_instance(self, instance: Any, watch: Watch) -> bool:
+        """Whether the solver found an optimum. If so it is loaded, with any duals in `dual`."""
+        watch.check()
+        instance.del_component("dual")
+        instance.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT if self._duals else pyo.Suffix.LOCAL)
+        try:
+            with using_pyomo(watch), _silenced(self._solver()) as solver:
+                results = solver.solve(instance, load_solutions=False, **self._time_limit(watch))
+                if optimal := bool(pyo.check_optimal_termination(results)):
+                    instance.solutions.load_from(results)
+        except Exception as error:
+            watch.check()
+            if self._duals:
+                self._duals = False
+                return self.solve_instance(instance, watch)
+            raise SolverError(
+                f"the solver {self.name} failed: {error}", "Try another with --solver."
+            ) from error
+        if not optimal:
+            watch.check()
+        return optimal
+
     def _run(self, problem: FloatProgram, watch: Watch) -> Approximation | None:
         """The solver's answer. Its dual is empty if the solver gives none."""
         watch.check()
-        instance, solver = _instance(problem), self._solver()
-        instance.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT if self._duals else pyo.Suffix.LOCAL)
-        limit = {"timelimit": math.ceil(watch.remaining)} if watch.remaining < 1e6 else {}
-        with _quiet():
-            try:
-                results = solver.solve(instance, load_solutions=False, **limit)
-                if not pyo.check_optimal_termination(results):
-                    watch.check()
-                    return None
-                instance.solutions.load_from(results)
-            except Exception as error:
-                watch.check()
-                if self._duals:
-                    self._duals = False
-                    return self._run(problem, watch)
-                raise SolverError(
-                    f"the solver {self.name} failed: {error}", "Try another with --solver."
-                ) from error
+        with using_pyomo(watch):
+            instance = _instance(problem)
+        if not self.solve_instance(instance, watch):
+            return None
         # A variable that no row and no cost mentions comes back as None.
         primal = np.array([x.value or 0.0 for x in instance.x.values()])
         dual = np.zeros(len(problem.limits) if instance.dual else 0)

@@ -1,12 +1,10 @@
 """An auction as the data of an abstract model. Sizes are counted before anything is built."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
-from pyomo.common.numeric_types import RegisterNumericType
 
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.lines import Along, crossings
@@ -16,45 +14,19 @@ from auctiondsl.methods.formulations.outcomes import (
     listed_outcomes,
     room_for_outcomes,
 )
+from auctiondsl.methods.formulations.recipes import Recipe
+from auctiondsl.methods.formulations.rules import Convert, as_index, rule_data
 from auctiondsl.methods.master.seats import Seats
-from auctiondsl.models import additive, bundles, single_item, single_parameter, unit_demand
+from auctiondsl.models import additive, bundles, general, single_item, single_parameter, unit_demand
 from auctiondsl.models.prior import Vector
 from auctiondsl.problem.auction import Auction
-from auctiondsl.problem.markets.feasible import Slots, Units
+from auctiondsl.problem.markets.feasible import FeasibleSet, Slots, Units
+from auctiondsl.problem.markets.valuations import Additive, UnitDemand
 from auctiondsl.problem.types import Allocation, Lot, Type
 from auctiondsl.watch import Watch
 
 #: The array entries that a term of a Pyomo expression is counted as, for the limit on size.
 _TERM_COST = 15
-#: Turns an exact number into a parameter's value.
-Convert = Callable[[Fraction], Any]
-
-
-def _index(value: Any) -> Any:
-    """A type or a share as an index: exact, and an `int` if it is whole."""
-    if isinstance(value, Fraction):
-        return value.numerator if value.denominator == 1 else value
-    return Vector(map(_index, value)) if isinstance(value, tuple) else value
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """An abstract model with its data."""
-
-    formulation: str
-    model: Any
-    data: dict[str, Any]
-    #: Whether the search for a master's outcomes was cut short.
-    stopped: bool = False
-
-    def instance(self) -> Any:
-        given = {name: d if isinstance(d, dict) else {None: d} for name, d in self.data.items()}
-        return self.model.create_instance({None: given})
-
-    def exact_instance(self) -> Any:
-        """For data in `Fraction`s. Pyomo keeps them exact, but its writers would print `1/3`."""
-        RegisterNumericType(Fraction)
-        return self.instance()
 
 
 def recipe(
@@ -62,7 +34,7 @@ def recipe(
 ) -> Recipe:
     """The formulation must apply to the auction. `solver` and `watch` serve to find a master."""
     data = _Data(auction, number)
-    if auction.valuation == "single-item":
+    if auction.valuation == "single-item" and auction.for_revenue_alone:
         return data.single_item(formulation or ("compact" if auction.by_prices else "direct"))
     seats = Seats(auction)
     if formulation != "master" and (whole := data.whole(seats, formulation)):
@@ -73,19 +45,19 @@ def recipe(
 
 
 def _terms(seats: Seats, widths: Sequence[int] | int) -> int:
-    """About how many terms the incentives have, if a lot at each bid vector has `widths`."""
+    """About how many terms the rules have, if a lot at each bid vector has `widths`."""
     width = np.broadcast_to(np.add(widths, 1), len(seats.points))[seats.point]
     uses = np.diff(seats.bounds)[seats.line]
     if seats.auction.bayesian:
         uses = np.where(seats.mass != 0, uses, 1)
-    return 2 * int(width @ uses)
+    return int(width @ (2 * uses + len(seats.auction.requirements)))
 
 
 class _Data:
     def __init__(self, auction: Auction, number: Convert) -> None:
         self._auction, self._number = auction, number
-        self._axes = [list(map(_index, axis)) for axis in auction.axes]
-        self._types: dict[Type, Any] = {t: _index(t) for axis in auction.axes for t in axis}
+        self._axes = [list(map(as_index, axis)) for axis in auction.axes]
+        self._types: dict[Type, Any] = {t: as_index(t) for axis in auction.axes for t in axis}
 
     def require_room(self, formulation: str, terms: int) -> None:
         if terms > (most := self._auction.room(_TERM_COST)):
@@ -107,13 +79,12 @@ class _Data:
             "bidders": list(auction.bidders),
             "support": support,
             "probability": dict(zip(support, chances, strict=True)),
-            "everywhere": auction.rounds_down,
+            "everywhere": auction.rounds_down or auction.on_supports,
         }
         return data if points is None else data | {"profiles": self._vectors(points)}
 
     def _with_payments(self, points: Index | None, **more: Any) -> dict[str, Any]:
-        settings = {name: getattr(self._auction, name) for name in ("participation", "subsidies")}
-        return self._prior(points) | settings | more
+        return self._prior(points) | rule_data(self._auction, self._number) | more
 
     def _number_values(self) -> dict[Any, Any]:
         return {label: self._number(t) for t, label in self._types.items()}
@@ -131,6 +102,17 @@ class _Data:
     def _bundles(self, seats: Seats) -> dict[str, Any]:
         names = list(map(self._bundle, seats.lots))
         return {"bundles": names, "value": self._lot_values(seats.lots, names)}
+
+    def _outcome_values(self, seats: Seats) -> dict[str, Any]:
+        auction, outcomes = self._auction, list(map(as_index, seats.lots))
+        value = {}
+        for point, v in zip(seats.vectors, self._vectors(seats.points), strict=True):
+            for i, name in enumerate(auction.bidders):
+                values = auction.market.values_at(i, auction.bids_at(point), seats.lots)
+                value |= {
+                    (name, v, o): self._number(x) for o, x in zip(outcomes, values, strict=True)
+                }
+        return {"outcomes": outcomes, "value": value}
 
     def single_item(self, formulation: str) -> Recipe:
         auction, joint = self._auction, self._auction.joint
@@ -166,7 +148,8 @@ class _Data:
             raise LimitError(
                 "the formulation direct lists the outcomes at every bid vector, "
                 f"which takes a built-in set and {room_for_outcomes(auction):,} of them at most",
-                "The formulation master has only those that the optimum needs.",
+                "`auc solve` without --formulation finds only those that the optimum needs,\n"
+                "and `auc compile --formulation master` writes them.",
             )
         self.require_room(name, terms)
         return Recipe(name, *self.lotteries(seats, outcomes))
@@ -174,14 +157,22 @@ class _Data:
     def _described(self, seats: Seats, formulation: str) -> tuple[Any, dict[str, Any]] | None:
         """The model that needs no list of outcomes, if there is one."""
         auction, market, width = self._auction, self._auction.market, len(seats.lots)
+        more: dict[str, Any]
         if formulation == "relaxation":
             model, more = bundles.relaxation, self._bundles(seats)
-        elif auction.valuation in ("additive", "unit-demand"):
-            model = additive.model if auction.valuation == "additive" else unit_demand.model
+            if isinstance(auction.feasible, Units):
+                more["units"] = auction.feasible.count
+        elif auction.general:
+            self.require_room(formulation, _terms(seats, width))
+            model, more = general.model, self._outcome_values(seats)
+        elif isinstance(market, Additive | UnitDemand):
+            model = additive.model if isinstance(market, Additive) else unit_demand.model
             more = {
                 "goods": list(auction.items),
                 "value": self._lot_values(seats.lots, auction.items),
             }
+        elif auction.valuation == "single-item":
+            model, more = single_item.direct, {}
         elif isinstance(market, Units):
             model = single_parameter.units
             more = {"units": min(market.count, len(auction.bidders))}
@@ -192,7 +183,7 @@ class _Data:
         else:
             return None
         self.require_room(formulation, _terms(seats, width))
-        if auction.feasible:
+        if isinstance(market, FeasibleSet):
             more["value"] = self._number_values()
         return model, self._with_payments(seats.points, **more)
 
@@ -200,13 +191,14 @@ class _Data:
         self, seats: Seats, outcomes: list[list[Allocation]]
     ) -> tuple[Any, dict[str, Any]]:
         auction = self._auction
-        lot = _index if auction.feasible else self._bundle
+        by_shares = isinstance(auction.market, FeasibleSet)
+        lot = as_index if by_shares else self._bundle
         labels = {o: Vector(map(lot, o)) for o in dict.fromkeys(o for at in outcomes for o in at)}
         data = self._with_payments(seats.points, outcomes=list(labels.values()))
         data["outcomes_at"] = {
             v: [labels[o] for o in at] for v, at in zip(data["profiles"], outcomes, strict=True)
         }
-        if not auction.feasible:
+        if not by_shares:
             return bundles.assignments, data | self._bundles(seats)
         alpha = {
             (i, label): self._number(share)

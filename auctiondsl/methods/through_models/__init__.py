@@ -1,1 +1,1 @@
-"""Solving the abstract models of `models/` through Pyomo."""
+"""Solving the abstract models of `models/` through Pyomo, to the same kinds of certificate."""
