@@ -4,6 +4,12 @@
 MAX_DIGITS = 4_000
 #: Digits in a number of a certificate, where products and determinants build up.
 MAX_CERTIFICATE_DIGITS = 200_000
+#: Digits in a profile's probability, where independent bidders are solved without a list.
+MAX_PRIOR_DIGITS = 100_000
+#: Those digits times the types of all unlike bidders.
+MAX_SWEPT_DIGITS = 10**10
+#: Types of all unlike bidders together, in a reduced form.
+MAX_REDUCED_TYPES = 20_000
 #: Bytes in an `.auc` file or a table.
 MAX_FILE_BYTES = 2**29
 #: Bytes in a certificate.

@@ -114,6 +114,8 @@ class Auction(Displayed):
     #: of the auction whose values are this less the costs. `told` turns one into the other.
     procurement: Fraction | None = _said_by("procurement", None)
     claims: tuple[Claim, ...] = field(default=(), compare=False, repr=False)
+    #: What its file defines, for expressions that are read later. Only the language looks inside.
+    script: object = field(default=None, kw_only=True, compare=False, repr=False)
     #: What the reader wants the user to know, such as how many rows of a table were left out.
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     #: The number of auctions behind an empirical prior.

@@ -22,7 +22,7 @@ from auctiondsl.methods.method import Findings
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Progress, Stopped, Watch
 
-_ROUNDING_GAP = (
+ROUNDING_GAP = (
     "The bound is the optimum if bids could only be values of the prior. The mechanism is the best "
     "that rounds other bids down to those. Under interim participation the two can differ."
 )
@@ -124,7 +124,7 @@ class TableSearch:
         if growth.value > 0:
             gains = growth.primal.numerators.astype(object) * master.program().cost
             seat = int(gains.argmax())
-            raise _unbounded(self._auction, int(seats.bidder[seat]), growth.primal[seat] > 0)
+            raise unbounded(self._auction, int(seats.bidder[seat]), growth.primal[seat] > 0)
         master.aim_at(Goal.OPTIMUM)
 
     def _optimum(self) -> tuple[Rationals, IncentiveProof]:
@@ -157,7 +157,7 @@ class TableSearch:
         self._search = None
         point, _ = self._optimum()
         if self.master.program().value(self._padded(point)) != reached:
-            self._found.notes.append(_ROUNDING_GAP)
+            self._found.notes.append(ROUNDING_GAP)
         return point
 
     def _tree(self, master: Master, search: Search) -> IncentiveProof:
@@ -192,7 +192,7 @@ class TableSearch:
         found.mechanisms += map(master.mechanism, filter(None, (*reached, self._feasible)))
 
 
-def _unbounded(auction: Auction, bidder: int, pays_more: bool) -> InputError:
+def unbounded(auction: Auction, bidder: int, pays_more: bool) -> InputError:
     name, verb = auction.bidders[bidder], "fall" if auction.objective.minimize else "grow"
     if pays_more:
         grows = "falls" if auction.procurement is not None else "grows"

@@ -120,7 +120,13 @@ class Joint(Prior):
         )
 
     def __hash__(self) -> int:
-        return hash((self.size, self.total))
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        """Enough to tell apart the marginals of thousands of unlike bidders."""
+        ends = self.types[0][0], self.types[0][-1]
+        return hash((self.size, self.total, ends, *self.weights[:1000].tolist()))
 
     @cached_property
     def total(self) -> int:
