@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.exact.numbers import Index, Ints, Rationals
+from auctiondsl.lp.folding import Folded
 from auctiondsl.lp.program import Program
 from auctiondsl.watch import Watch
 
@@ -94,12 +95,14 @@ def shifted(mantissas: Floats, exponents: Index) -> Floats:
 class Scaled:
     """A program with each row, each variable and the objective scaled by a power of 2.
 
+    If it has orbits it is folded first, and `program` is the folded one.
     An exact x is the float x times 2^`column_bits`, and an exact y the float y times 2^`dual_bits`.
     """
 
     def __init__(self, program: Program) -> None:
+        self.folded = None if program.orbits is None else Folded(program, program.orbits)
+        self.program = program = self.folded.program if self.folded else program
         a, count = program.matrix, len(program.cost)
-        self.program = program
         self.column_bits = np.zeros(count, np.int64) if program.bits is None else program.bits
         mantissas, exponents = split(Rationals(a.entries))
         exponents += self.column_bits[a.columns]
@@ -129,10 +132,13 @@ class Scaled:
         return max(self.cost_bits, int(self.row_bits.max(initial=0))) < 300
 
     def primal(self, estimate: Approximation) -> Floats:
-        return shifted(estimate.primal, self.column_bits)
+        """The point of the program as it was given."""
+        x = shifted(estimate.primal, self.column_bits)
+        return x[self.folded.columns] if self.folded else x
 
     def dual(self, estimate: Approximation) -> Floats:
-        return shifted(estimate.dual, self.dual_bits)
+        y = shifted(estimate.dual, self.dual_bits)
+        return (y / self.folded.sizes)[self.folded.rows] if self.folded else y
 
     def value(self, estimate: Approximation) -> float:
         return float(self.problem.cost @ estimate.primal) * 2.0 ** min(self.cost_bits, 900)

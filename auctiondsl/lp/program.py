@@ -57,6 +57,8 @@ class Program:
     free: Mask
     #: About how many bits each variable's value has, for scaling. By default none.
     bits: Index | None = None
+    #: A label for each variable's orbit, under a group that maps the whole program to itself.
+    orbits: Index | None = None
 
     def slack(self, x: Rationals) -> Rationals:
         a = self.matrix

@@ -7,7 +7,7 @@ import numpy as np
 
 from auctiondsl.errors import SolverError
 from auctiondsl.exact.numbers import Rationals
-from auctiondsl.lp.floats import Approximation, Backend, Scaled, persevering
+from auctiondsl.lp.floats import Approximation, Backend, Scaled, persevering, shifted
 from auctiondsl.lp.program import Optimum, Program
 from auctiondsl.lp.recovery.pivoting import pivot_to_optimum
 from auctiondsl.lp.recovery.refinement import Refinement
@@ -59,8 +59,10 @@ def _attempts(
 ) -> Iterator[tuple[Rationals | None, Rationals | None]]:
     program, pattern = scaled.program, None
     if guess:
+        primal = shifted(guess.primal, scaled.column_bits)
+        dual = shifted(guess.dual, scaled.dual_bits)
         for precision in _PRECISIONS:
-            yield rounded(scaled.primal(guess), precision), rounded(scaled.dual(guess), precision)
+            yield rounded(primal, precision), rounded(dual, precision)
         for precision in sorted(_PRECISIONS, key=lambda p: p != guess.precision):
             pattern = Pattern.of(scaled.problem, guess, precision)
             y = dual_vertex(program, pattern, binary(guess.dual, scaled.dual_bits), watch)
@@ -83,7 +85,7 @@ def made_exact(
     best = _Best(scaled.program)
     for x, y in _attempts(scaled, guess, backend, watch):
         if optimum := best.offer(x, y):
-            return optimum
+            return scaled.folded.unfold(optimum) if scaled.folded else optimum
     raise SolverError("exact pivoting ended away from the optimum", "This is a bug in auctiondsl.")
 
 
