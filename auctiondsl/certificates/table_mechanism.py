@@ -8,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from auctiondsl.certificates.kinds import Achieved
+from auctiondsl.certificates.menus import gains_by_lying
 from auctiondsl.certificates.require import ZERO, Q, chances, fraction, q, require, shown
 from auctiondsl.exact.grid import Grid
 from auctiondsl.exact.lines import crossings
@@ -117,21 +118,12 @@ class _Check:
 
     def _no_lie_pays(self, line: Line, points: list[Point]) -> None:
         i = line[0]
-        chosen = [self.entries[point].option(i) for point in points]
-        menu = {option: k for k, option in enumerate(dict.fromkeys(chosen))}
-        self.auction.require_room(len(points) * len(menu), "possible lies")
-        lots = {lot: j for j, lot in enumerate({lot for o in menu for _, lot in o.lottery})}
-        values = np.array([[self.value(i, p, lot) for lot in lots] for p in points], object)
-        utilities = np.empty((len(points), len(menu)), dtype=object)
-        for option, k in menu.items():
-            gains = (values[:, lots[lot]] * q(chance) for chance, lot in option.lottery)
-            utilities[:, k] = sum(gains) - q(option.price)
-        own = [menu[option] for option in chosen]
-        honest = utilities[np.arange(len(points)), own]
-        if self.auction.lies is not None:
-            possible = [[self.may_lie(i, true[i], told[i]) for told in points] for true in points]
-            utilities = np.where(possible, utilities[:, own], honest[:, None])
-        gain = utilities.max(axis=1) - honest
+        gain = gains_by_lying(
+            self.auction,
+            [self.entries[point].option(i) for point in points],
+            lambda k, lot: self.value(i, points[k], lot),
+            lambda truth, lie: self.may_lie(i, points[truth][i], points[lie][i]),
+        )
         worst = int(gain.argmax())
         require(
             "truthful",

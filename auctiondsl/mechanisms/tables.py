@@ -1,5 +1,6 @@
 """Mechanisms for any market, given by a lottery at each of finitely many bid vectors."""
 
+from abc import abstractmethod
 from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -13,12 +14,15 @@ from auctiondsl.errors import InputError
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome, coupled
 from auctiondsl.mechanisms.prices import sale
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Supports, positions_in
 from auctiondsl.problem.types import Allocation, Lot, Profile, Type
 
 #: A bid vector, as places in `Auction.axes`.
 Point = tuple[int, ...]
 #: A bidder, and the places of the others' bids.
 Line = tuple[int, Point]
+#: A lottery over allocations.
+Chances = tuple[tuple[Fraction, Allocation], ...]
 
 
 def line_of(bidder: int, point: Point) -> Line:
@@ -47,7 +51,7 @@ class Option:
 class Entry:
     """A lottery over allocations, and each bidder's expected payment."""
 
-    lottery: tuple[tuple[Fraction, Allocation], ...]
+    lottery: Chances
     payments: tuple[Fraction, ...]
 
     def option(self, bidder: int) -> Option:
@@ -74,8 +78,7 @@ def _in_order(lot: Lot) -> tuple[str, Any]:
     return type(lot).__name__, sorted(lot) if isinstance(lot, frozenset) else lot
 
 
-@dataclass(frozen=True, eq=False)
-class TableMechanism(Mechanism):
+class ByEntries(Mechanism):
     """At a listed bid vector, its entry applies. Elsewhere it depends on the auction:
 
     - where `Auction.on_supports`, every vector of the prior's types is listed, and others refused;
@@ -84,33 +87,26 @@ class TableMechanism(Mechanism):
     - otherwise each bidder takes her favourite option on her line's menu, if the line has one.
     """
 
-    auction: Auction
-    entries: Mapping[Point, Entry] = field(repr=False)
+    @property
+    @abstractmethod
+    def axes(self) -> Supports:
+        """The types that a bid vector's places refer to."""
 
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "entries", MappingProxyType(dict(self.entries)))
+    @abstractmethod
+    def entry_at(self, point: Point) -> Entry | None:
+        """The entry at a bid vector, if it has one. A place of -1 is a type off the axis."""
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return TableMechanism, (self.auction, dict(self.entries))
+    @abstractmethod
+    def options(self, line: Line) -> list[Option]:
+        """The option of each listed bid on a line. A line with no menu has none."""
 
     @cached_property
-    def lines(self) -> dict[Line, list[Point]]:
-        """The lines that have a menu, each with its listed bid vectors in order."""
-        require_few_lines(self.auction)
-        bidders = range(len(self.auction.bidders))
-        support = (
-            self.entries if self.auction.on_supports else map(tuple, self.auction.support.tolist())
-        )
-        lines: dict[Line, list[Point]] = {line_of(i, p): [] for p in support for i in bidders}
-        for point in sorted(self.entries):
-            for i in bidders:
-                if (listed := lines.get(line_of(i, point))) is not None:
-                    listed.append(point)
-        return lines
+    def _positions(self) -> tuple[dict[Type, int], ...]:
+        return positions_in(self.axes)
 
     def menu(self, line: Line) -> list[Option]:
         """The distinct options on a line. Under ex-post participation, leaving is one of them."""
-        options = [self.entries[point].option(line[0]) for point in self.lines.get(line, ())]
+        options = self.options(line)
         if (self.auction.ex_post and not self.auction.general) or not options:
             options.append(Option(((Fraction(1), self.auction.market.nothing),), Fraction(0)))
         return list(dict.fromkeys(options))
@@ -125,11 +121,11 @@ class TableMechanism(Mechanism):
         """The lottery and the expected payments at any bids."""
         auction = self.auction
         if auction.rounds_down:
-            rounded = (bisect_right(a, bid) - 1 for a, bid in zip(auction.axes, bids, strict=True))
-            return self.entries[tuple(rounded)]
-        point = tuple(p.get(bid, -1) for p, bid in zip(auction.joint.positions, bids, strict=True))
-        if point in self.entries:
-            return self.entries[point]
+            point = tuple(bisect_right(a, bid) - 1 for a, bid in zip(self.axes, bids, strict=True))
+        else:
+            point = tuple(p.get(bid, -1) for p, bid in zip(self._positions, bids, strict=True))
+        if listed := self.entry_at(point):
+            return listed
         if -1 in point and (auction.bayesian or auction.on_supports):
             i = point.index(-1)
             which = "A Bayesian mechanism" if auction.bayesian else "With these rules a mechanism"
@@ -171,3 +167,42 @@ class TableMechanism(Mechanism):
             payable = [min(value, budget) for value in payable]
         expected = sum(p * most for (p, _), most in zip(entry.lottery, payable, strict=True))
         return [price * most / expected for most in payable] if expected else even
+
+
+@dataclass(frozen=True, eq=False)
+class TableMechanism(ByEntries):
+    """An entry for each of some bid vectors."""
+
+    auction: Auction
+    entries: Mapping[Point, Entry] = field(repr=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "entries", MappingProxyType(dict(self.entries)))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return TableMechanism, (self.auction, dict(self.entries))
+
+    @cached_property
+    def lines(self) -> dict[Line, list[Point]]:
+        """The lines that have a menu, each with its listed bid vectors in order."""
+        require_few_lines(self.auction)
+        bidders = range(len(self.auction.bidders))
+        support = (
+            self.entries if self.auction.on_supports else map(tuple, self.auction.support.tolist())
+        )
+        lines: dict[Line, list[Point]] = {line_of(i, p): [] for p in support for i in bidders}
+        for point in sorted(self.entries):
+            for i in bidders:
+                if (listed := lines.get(line_of(i, point))) is not None:
+                    listed.append(point)
+        return lines
+
+    @property
+    def axes(self) -> Supports:
+        return self.auction.axes
+
+    def entry_at(self, point: Point) -> Entry | None:
+        return self.entries.get(point)
+
+    def options(self, line: Line) -> list[Option]:
+        return [self.entries[point].option(line[0]) for point in self.lines.get(line, ())]

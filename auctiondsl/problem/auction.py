@@ -12,6 +12,7 @@ from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
 from auctiondsl.exact.numbers import Index, Rationals, count_text, number_text, times, total
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+from auctiondsl.problem.labelled import bids_in_order
 from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.markets.feasible import FeasibleSet, Units
 from auctiondsl.problem.markets.general import General
@@ -19,6 +20,7 @@ from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS, Items
 from auctiondsl.problem.priors.continuous import FINITE_GRID, Continuous
 from auctiondsl.problem.priors.finite import Joint, Prior, Supports
+from auctiondsl.problem.priors.observations import Observations
 from auctiondsl.problem.rules import NOTHING, REVENUE, Objective, Requirement
 from auctiondsl.problem.types import Profile, Type, type_text
 
@@ -120,6 +122,8 @@ class Auction(Displayed):
     notes: tuple[str, ...] = field(default=(), compare=False, repr=False)
     #: The number of auctions behind an empirical prior.
     observations: int | None = field(default=None, compare=False, repr=False)
+    #: Those auctions one by one, if the prior is a table and nothing else.
+    table: Observations | None = field(default=None, compare=False, repr=False, kw_only=True)
     #: Where each statement stands in the file, by its first word.
     places: Mapping[str, Place] = field(default_factory=dict, compare=False, repr=False)
     #: What `support` statements allow, by the bidder's position. The prior lies within them.
@@ -352,14 +356,7 @@ class Auction(Displayed):
         count = len(self.bidders)
         if isinstance(bids, Set):
             raise InputError("bids need an order or names, and a set has neither")
-        # A pandas row has labels too. Only its default ones, 0, 1, ..., mean nothing.
-        if hasattr(bids, "to_dict") and list(labelled := bids.to_dict()) != list(range(count)):
-            bids = labelled if count > 1 else list(labelled.values())
-        if isinstance(bids, Mapping):
-            if set(map(str, bids)) != set(self.bidders):
-                raise InputError(f"bids by name need exactly: {', '.join(self.bidders)}")
-            named = {str(name): bid for name, bid in bids.items()}
-            bids = [named[name] for name in self.bidders]
+        bids = bids_in_order(bids, self.bidders, self.items)
         listed = list(bids) if isinstance(bids, Iterable) and not isinstance(bids, str) else [bids]
         if count == 1 and len(listed) == len(self.items) > 1 and self.valuation in ITEM_MARKETS:
             listed = [listed]

@@ -36,9 +36,9 @@ class Generation:
                 return None
             x, value = scaled.primal(last), scaled.value(last)
             answers = master.lots(x).ravel()
-            lies = master.tempting(x, _TOLERANCE * magnitude(master.seats.values))
+            lies, subsidised = master.broken(x, _TOLERANCE * magnitude(master.seats.values))
             gain = master.add_outcomes(scaled.dual(last), _TOLERANCE * abs(value) / len(x), bonus)
-            added = master.add_lies(lies)
+            added = master.add_lies(lies) + master.forbid_subsidies(subsidised)
             if bonus is None:
                 lower = upper = None
                 if master.rules.for_revenue_alone:
@@ -55,9 +55,9 @@ class Generation:
             optimum = made_exact(self._scaled, self._last, self._backend, self._watch)
             x, y = (side.numerators.astype(object) for side in (optimum.primal, optimum.dual))
             answers = Rationals(master.lots(x).ravel(), optimum.primal.denominator)
-            lies = master.tempting(x, 0)
+            lies, subsidised = master.broken(x, 0)
             gain = master.add_outcomes(y, 0, bonus, optimum.dual.denominator)
-            if not master.add_lies(lies) and not gain:
+            if not master.add_lies(lies) + master.forbid_subsidies(subsidised) and not gain:
                 return optimum, answers
             self.guess(bonus)
 

@@ -5,24 +5,25 @@ A lie of -1 is staying away. Arrays here are exact, or floats when they only gui
 """
 
 from collections.abc import Sequence
-from typing import Any, Protocol
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from auctiondsl.certificates.proofs import Incentive
+from auctiondsl.exact.envelope import Numbers
 from auctiondsl.exact.grid import ranges
-from auctiondsl.exact.numbers import Index, Ints, magnitude
+from auctiondsl.exact.numbers import Index, Ints
 from auctiondsl.lp.program import Mask
-from auctiondsl.mechanisms.tables import line_of
+from auctiondsl.methods.master.lies import NO_PAIRS, Pairs, downward_lies, lies_among, paying_lies
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.slacks import Slacks
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.feasible import FeasibleSet
+from auctiondsl.problem.rules import REVENUE
 
-#: An array of shape (rows, 2).
-Pairs = Index
-Numbers = NDArray[Any]
+#: Within these sizes, lies are so far from being tried one by one that their number is no limit.
+_SEAT_ON_LONG_LINE = 200
+_LONGEST_LINE = 50_000
 
 
 class Family(Protocol):
@@ -40,14 +41,17 @@ class Family(Protocol):
 
     def slacks(self, pairs: Pairs) -> Slacks: ...
 
-    def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:
-        """Each type's best lie, and what it gains, given each seat's lots and payment."""
+    def paying(self, lots: Numbers, payments: Numbers, tolerance: float) -> Pairs:
+        """A lie for each type that gains more than the tolerance by one, given each seat's deal."""
 
     def incentive(self, truth: int, lie: int) -> Incentive:
         """A row, as the checker takes it."""
 
+    def moved(self, seats: Index) -> Index:
+        """Where truths and lies go when the seats are permuted so."""
 
-def _possible_lies(auction: Auction) -> list[Mask] | None:
+
+def _possible_lies(seats: Seats, auction: Auction) -> list[Mask] | None:
     """For each bidder, whether each type can make each report. None if every lie is possible."""
     if auction.lies is None:
         return None
@@ -55,16 +59,8 @@ def _possible_lies(auction: Auction) -> list[Mask] | None:
         np.array(
             [[true == told or auction.may_lie(i, true, told) for told in axis] for true in axis]
         )
-        for i, axis in enumerate(auction.axes)
+        for i, axis in enumerate(seats.axes)
     ]
-
-
-def _best_lies(utilities: Numbers, possible: Mask | None) -> tuple[Index, Numbers]:
-    """Each type's best report, and what it gains, from each type's utility from each report."""
-    honest = utilities.diagonal()
-    if possible is not None:
-        utilities = np.where(possible, utilities, honest[:, None])
-    return utilities.argmax(axis=1), utilities.max(axis=1) - honest
 
 
 def _with_no_lie(truths: Index) -> Pairs:
@@ -80,38 +76,27 @@ def _all_pairs(count: int, possible: Mask | None) -> Pairs:
     return np.argwhere(lies if possible is None else lies & possible)
 
 
-def _neighbours(values: Ints, possible: Mask | None) -> Pairs:
-    """For each type, the few nearest ones that she can claim: the lies most likely to bind."""
-    rough = (values / max(1, magnitude(values))).astype(float)
-    count = min(len(values) - 1, 2 * values.shape[1], 8)
-    pairs = []
-    for truth, own in enumerate(rough):
-        distance = np.abs(rough - own).sum(axis=1)
-        distance[truth] = np.inf
-        if possible is not None:
-            distance[~possible[truth]] = np.inf
-        nearest = np.argsort(distance, kind="stable")[:count]
-        nearest = nearest[np.isfinite(distance[nearest])]
-        pairs.append(np.c_[np.full(len(nearest), truth), nearest])
-    return np.concatenate(pairs)
-
-
-_NO_PAIRS = np.zeros((0, 2), np.int64)
+def _near_lies(values: Ints, possible: Mask | None, rules: Auction) -> Pairs:
+    down = downward_lies(values, possible)
+    if rules.objective == REVENUE:
+        return down
+    up = down[:, ::-1] if possible is None else down[possible[down[:, 1], down[:, 0]], ::-1]
+    return np.concatenate([down, up])
 
 
 class Pointwise:
     """Rows that hold whatever the others bid. Truths and lies are seats on one line."""
 
     def __init__(self, seats: Seats, rules: Auction) -> None:
-        self.seats, self.scale, self._bayesian = seats, seats.unit, rules.bayesian
-        self._possible = _possible_lies(rules)
+        self.seats, self.scale, self._rules = seats, seats.unit, rules
+        self._possible = _possible_lies(seats, rules)
         # With one number for a type, the rows between neighbours imply all the others.
         self.ordered = isinstance(seats.auction.market, FeasibleSet) and rules.lies is None
         bounds = seats.bounds.tolist()
         self._long = [slice(*bounds[k : k + 2]) for k in np.flatnonzero(np.diff(bounds) > 1)]
 
     def staying(self) -> Pairs:
-        lowest_will_do = self.ordered and not self._bayesian
+        lowest_will_do = self.ordered and not self._rules.bayesian
         return _with_no_lie(
             self.seats.bounds[:-1] if lowest_will_do else np.arange(len(self.seats))
         )
@@ -123,14 +108,16 @@ class Pointwise:
     def near_lies(self) -> Pairs:
         if self.ordered:
             return _both_ways(self.steps())
-        lengths = np.diff(self.seats.bounds)
-        self.seats.auction.require_room(int(lengths @ lengths), "possible lies")
+        lengths, auction = np.diff(self.seats.bounds), self.seats.auction
+        if len(self.seats) > auction.room(_SEAT_ON_LONG_LINE) or lengths.max() > _LONGEST_LINE:
+            auction.require_room(int(lengths @ lengths), "possible lies")
         known: dict[bytes, Pairs] = {}
-        pairs = [_NO_PAIRS]
+        pairs = [NO_PAIRS]
         for line in self._long:
             judges = self.seats.judge[line]
             if (key := judges.tobytes()) not in known:
-                known[key] = _neighbours(self.seats.values[judges], self._possible_on(line))
+                values = self.seats.values[judges]
+                known[key] = _near_lies(values, self._possible_on(line), self._rules)
             pairs.append(known[key] + line.start)
         return np.concatenate(pairs)
 
@@ -144,36 +131,40 @@ class Pointwise:
     def all_lies(self) -> Pairs:
         if self.ordered:
             return self.near_lies()
+        lengths = np.diff(self.seats.bounds)
+        self.seats.auction.require_room(int(lengths @ lengths), "possible lies")
         pairs = (_all_pairs(s.stop - s.start, self._possible_on(s)) + s.start for s in self._long)
-        return np.concatenate([_NO_PAIRS, *pairs])
+        return np.concatenate([NO_PAIRS, *pairs])
 
     def slacks(self, pairs: Pairs) -> Slacks:
         row, side = np.nonzero(pairs >= 0)
         judge, values = self.seats.judge[pairs[row, 0]], self.seats.values
         return Slacks.of_utilities(len(pairs), row, pairs[row, side], 1 - 2 * side, judge, values)
 
-    def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:
-        pairs = np.repeat(np.arange(len(self.seats))[:, None], 2, axis=1)
-        gains = np.zeros_like(payments)
+    def paying(self, lots: Numbers, payments: Numbers, tolerance: float) -> Pairs:
+        values, pairs = self.seats.values.astype(lots.dtype), [NO_PAIRS]
         for line in () if self.ordered else self._long:
-            utilities = values[self.seats.judge[line]] @ lots[line].T - payments[line]
-            lies, gains[line] = _best_lies(utilities, self._possible_on(line))
-            pairs[line, 1] = line.start + lies
-        return pairs, gains
+            deals = values[self.seats.judge[line]], lots[line], payments[line]
+            pairs.append(line.start + paying_lies(*deals, self._possible_on(line), tolerance))
+        return np.concatenate(pairs)
 
     def incentive(self, truth: int, lie: int) -> Incentive:
         seats = self.seats
-        bidder, others = line_of(int(seats.bidder[truth]), seats.vectors[seats.point[truth]])
         told = None if lie < 0 else int(seats.own[lie])
-        return Incentive(bidder, int(seats.own[truth]), told, others)
+        return Incentive(int(seats.bidder[truth]), int(seats.own[truth]), told, seats.others(truth))
+
+    def moved(self, seats: Index) -> Index:
+        return seats
 
 
 class Average:
     """Rows that hold on average over the others' types. Truths and lies are types."""
 
     def __init__(self, seats: Seats, rules: Auction) -> None:
-        self.seats, self.scale = seats, seats.unit * rules.joint.total
-        self._possible: Sequence[Mask | None] = _possible_lies(rules) or [None] * len(rules.bidders)
+        self.seats, self.scale = seats, seats.scale
+        self._rules = rules
+        possible = _possible_lies(seats, rules)
+        self._possible: Sequence[Mask | None] = possible or [None] * len(seats.axes)
         likely = np.flatnonzero(seats.mass)
         #: The seats of positive probability, by type.
         self._likely = likely[np.argsort(seats.type[likely], kind="stable")]
@@ -187,7 +178,7 @@ class Average:
         pairs = []
         for bidder, span in enumerate(self._spans):
             first_line = self.seats.judge[self.seats.bidder == bidder][: span.stop - span.start]
-            near = _neighbours(self.seats.values[first_line], self._possible[bidder])
+            near = _near_lies(self.seats.values[first_line], self._possible[bidder], self._rules)
             pairs.append(near + span.start)
         return np.concatenate(pairs)
 
@@ -210,8 +201,8 @@ class Average:
             seats.values,
         )
 
-    def gains(self, values: Numbers, lots: Numbers, payments: Numbers) -> tuple[Pairs, Numbers]:
-        pairs, gains = [], []
+    def paying(self, lots: Numbers, payments: Numbers, tolerance: float) -> Pairs:
+        values, pairs = self.seats.values.astype(lots.dtype), []
         for bidder, span in enumerate(self._spans):
             own, count = self.seats.bidder == bidder, span.stop - span.start
             mass = self.seats.mass[own].reshape(-1, count)
@@ -220,12 +211,17 @@ class Average:
             utilities = -(beliefs.T @ payments[own].reshape(-1, count))
             for k in range(lots.shape[1]):
                 utilities += (beliefs * values[judges, k]).T @ lots[own, k].reshape(-1, count)
-            lies, gain = _best_lies(utilities, self._possible[bidder])
-            pairs.append(np.c_[np.arange(count), lies] + span.start)
-            gains.append(gain)
-        return np.concatenate(pairs), np.concatenate(gains)
+            gains, truths = utilities - utilities.diagonal()[:, None], np.arange(count)
+            lies = lies_among(values[judges[0]], truths, gains, self._possible[bidder], tolerance)
+            pairs.append(span.start + lies)
+        return np.concatenate(pairs)
 
     def incentive(self, truth: int, lie: int) -> Incentive:
         bidder = int(np.searchsorted(self.seats.first_type, truth, side="right")) - 1
         first = self._spans[bidder].start
         return Incentive(bidder, truth - first, None if lie < 0 else lie - first, None)
+
+    def moved(self, seats: Index) -> Index:
+        types = np.arange(len(self._counts))
+        types[self.seats.type] = self.seats.type[seats]
+        return types

@@ -3,27 +3,37 @@
 Its variables are each seat's payment, perhaps a shortfall, then the supply's columns. Its rows are
 the supply's, then the rules'. Both only ever grow at the end, so a solver can restart from its
 last basis.
+
+For revenue under ex-post rules and a complete supply, each seat's utility takes the place of its
+payment. Participation is then a bound on a variable, and a lie's row is half as long, which makes
+the simplex method several times faster. Rows against subsidies seldom bind, and come as lies do.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from auctiondsl.certificates.proofs import Incentives, Leaf
+from auctiondsl.certificates.proofs import Incentive, Incentives, Leaf
+from auctiondsl.exact.envelope import Numbers
 from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, plus, sums_by, times
+from auctiondsl.lp.folding import orbits_of
 from auctiondsl.lp.program import Matrix, Program
-from auctiondsl.mechanisms.tables import Entry, TableMechanism
-from auctiondsl.methods.master.incentives import Average, Family, Numbers, Pairs, Pointwise
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.methods.master.incentives import Average, Family, Pointwise
+from auctiondsl.methods.master.lies import Pairs
+from auctiondsl.methods.master.like_items import like_items, with_images
 from auctiondsl.methods.master.rules import at_each_vector, on_average, payment_limits
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.slacks import Slacks
 from auctiondsl.methods.master.supply import Columns, Supply
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.rules import REVENUE
 
 
 class Goal(Enum):
@@ -46,11 +56,22 @@ class _Block:
     breakable: bool = False
 
 
+def padded(numbers: Rationals, length: int) -> Rationals:
+    """A point or duals of an earlier program, as those of one that has grown since."""
+    numerators = np.zeros(length, object)
+    numerators[: len(numbers)] = numbers.numerators
+    return Rationals(numerators, numbers.denominator)
+
+
 class Master:
     def __init__(self, seats: Seats, supply: Supply, rules: Auction | None = None) -> None:
         """`rules` is the seats' auction, unless some of its rules are to be dropped."""
         self.seats, self.supply, self.rules = seats, supply, rules or seats.auction
         auction = self.rules
+        ex_post = auction.pays_within_value and not auction.bayesian
+        for_revenue = auction.objective == REVENUE and auction.payments == "allowed"
+        self._in_utilities = ex_post and for_revenue and supply.complete
+        self._swaps = list(like_items(seats)) if supply.complete else []
         self._goal = Goal.OPTIMUM
         #: Whether doing nothing may break a rule. Then there is a column for the shortfall.
         self.may_be_impossible = bool(auction.requirements or auction.general)
@@ -59,6 +80,7 @@ class Master:
         self._lies: Family = Average(seats, auction) if auction.bayesian else self._pointwise
         self._blocks: list[_Block] = []
         self._known: set[tuple[int, int]] = set()
+        self._unsubsidised = np.full(len(seats), not self._in_utilities)
         self._built: tuple[Columns, Slacks, Program] | None = None
         self._read_objective()
         self._add_fixed_rules()
@@ -72,14 +94,17 @@ class Master:
         self.scale, self.constant = averaged.scale, int(wanted.constants[0])
         self._for_payments = sums_by(wanted.seat, wanted.payment, len(seats))
         self._for_lots: Ints | None = None
-        if wanted.table.any():
+        if self._in_utilities:
+            self._for_lots = times(seats.values[seats.judge], self._for_payments[:, None])
+            self._for_payments = -self._for_payments
+        elif wanted.table.any():
             weights = times(wanted.table, wanted.factor[:, None])
             self._for_lots = np.zeros((len(seats), len(seats.lots)), weights.dtype)
             self._for_lots[wanted.seat] = weights
 
     def _add_fixed_rules(self) -> None:
         seats, auction, blocks = self.seats, self.rules, self._blocks
-        if auction.participation != "none":
+        if auction.participation != "none" and not self._in_utilities:
             staying: Family = self._pointwise if auction.ex_post else Average(seats, auction)
             pairs = staying.staying()
             blocks.append(_Block(staying.slacks(pairs), (staying, pairs), breakable=True))
@@ -99,11 +124,22 @@ class Master:
         self._goal, self._built = goal, None
 
     def add_lies(self, pairs: Pairs) -> int:
+        pairs = with_images(pairs, [self._lies.moved(swap.seats) for swap in self._swaps])
         new = [pair for pair in map(tuple, pairs.tolist()) if pair not in self._known]
         if new or not self._blocks:
             self._known.update(new)
             pairs = np.array(new, np.int64).reshape(-1, 2)
             self._add(_Block(self._lies.slacks(pairs), (self._lies, pairs)))
+        return len(new)
+
+    def forbid_subsidies(self, seats: Index) -> int:
+        """Add the rows that keep these seats' payments from falling below 0."""
+        seats = with_images(seats[:, None], [swap.seats for swap in self._swaps])[:, 0]
+        new = seats[~self._unsubsidised[seats]]
+        if len(new):
+            self._unsubsidised[new] = True
+            rows, zeros = np.arange(len(new)), np.zeros_like(new)
+            self._add(_Block(Slacks(zeros, rows, new, zeros + 1, zeros, zeros, self.seats.values)))
         return len(new)
 
     def add_all_lies(self) -> None:
@@ -140,6 +176,8 @@ class Master:
             return self._built
         seats, given = self.seats, self.supply.columns()
         slacks = Slacks.stacked([block.slacks for block in self._blocks])
+        if self._in_utilities:
+            slacks = slacks.in_utilities(seats.judge, seats.values)
         column = np.arange(self._first_outcome + given.count)
         others = np.zeros(len(column) - len(seats), np.int64)
         subsidised = self.rules.subsidies == "allowed" and self.rules.payments == "allowed"
@@ -148,8 +186,9 @@ class Master:
             self._matrix(given, slacks),
             np.concatenate([given.limits, slacks.constants]),
             (column >= self._first_outcome) & given.capped,
-            (column < len(seats)) & subsidised,
+            (column < len(seats)) & (subsidised and not self._in_utilities),
             np.r_[seats.payment_bits, others],
+            self._orbits if self._goal is Goal.OPTIMUM else None,
         )
         if self._goal is Goal.FEASIBILITY:
             program = self._with_shortfall(program, len(given.limits))
@@ -159,6 +198,17 @@ class Master:
             program = self._with_bonus(program, given, self._for_lots.ravel())
         self._built = given, slacks, program
         return self._built
+
+    @cached_property
+    def _orbits(self) -> Index | None:
+        """The variables' orbits under like items, where each seat has a column for each item."""
+        first, lots = self._first_outcome, len(self.seats.lots)
+        shortfall = np.arange(len(self.seats), first)
+        moves = [
+            np.r_[swap.seats, shortfall, (first + swap.seats[:, None] * lots + swap.lots).ravel()]
+            for swap in self._swaps
+        ]
+        return orbits_of(moves) if moves else None
 
     def _with_shortfall(self, program: Program, supplied: int) -> Program:
         """Minimise one variable that eases each breakable row, in proportion to its numbers."""
@@ -222,11 +272,19 @@ class Master:
             np.add.at(lots, (given.seat, given.lot), amounts)
         return lots
 
-    def tempting(self, x: Numbers, tolerance: Any) -> Pairs:
-        """The rows for the best lies that pay at a point of the program."""
-        values = self.seats.values.astype(x.dtype)
-        pairs, gains = self._lies.gains(values, self.lots(x), x[: len(self.seats)])
-        return np.compress(gains > tolerance, pairs, axis=0)
+    def _payments(self, x: Numbers, lots: Numbers) -> Numbers:
+        seats, first = self.seats, x[: len(self.seats)]
+        if not self._in_utilities:
+            return first
+        payments: Numbers = (seats.values.astype(x.dtype)[seats.judge] * lots).sum(axis=1) - first
+        return payments
+
+    def broken(self, x: Numbers, tolerance: float) -> tuple[Pairs, Index]:
+        """Some lies that pay at a point of the program, and the seats with a forbidden subsidy."""
+        lots = self.lots(x)
+        payments = self._payments(x, lots)
+        subsidised = (payments < -tolerance) & (self.rules.subsidies == "forbidden")
+        return self._lies.paying(lots, payments, tolerance), np.flatnonzero(subsidised)
 
     def add_outcomes(
         self, y: Numbers, tolerance: Any, bonus: Ints | None = None, denominator: int = 1
@@ -251,20 +309,23 @@ class Master:
     def add_efficient_outcomes(self) -> None:
         """Start from the allocation of the greatest welfare at each bid vector."""
         values = self.seats.values[self.seats.judge].astype(object)
-        self.supply.price(values, np.zeros(len(self.seats.points), dtype=object), 0)
+        self.supply.price(values, np.zeros(len(self.seats.vectors), dtype=object), 0)
         self._built = None
 
-    def mechanism(self, x: Rationals) -> TableMechanism:
-        seats = self.seats
-        payments = [[Fraction(0)] * len(seats.auction.bidders) for _ in seats.points]
-        paid = Rationals(x.numerators[: len(seats)], x.denominator * seats.unit).fractions()
-        for point, bidder, price in zip(
-            seats.point.tolist(), seats.bidder.tolist(), paid, strict=True
-        ):
-            payments[point][bidder] = price
+    def mechanism(self, x: Rationals) -> Mechanism:
+        point = padded(x, len(self._build()[2].cost)).numerators
+        paid = Rationals(self._payments(point, self.lots(point)), x.denominator * self.seats.unit)
         lotteries = self.supply.lotteries(x.take(slice(self._first_outcome, None)))
-        entries = map(Entry, lotteries, map(tuple, payments))
-        return TableMechanism(seats.auction, dict(zip(seats.vectors, entries, strict=True)))
+        return self.seats.mechanism(lotteries, paid.fractions())
+
+    def _staying(self, y: Rationals) -> Iterator[tuple[Incentive, Fraction]]:
+        """The multipliers on participation, where it bounds the variables: their reduced costs."""
+        program = self._build()[2]
+        left = program.reduced_cost(padded(y, len(program.limits))).numerators[: len(self.seats)]
+        used = np.flatnonzero(left)
+        duals = Rationals(times(left[used], -self.seats.unit), y.denominator * self.scale)
+        for seat, dual in zip(used.tolist(), duals.fractions(), strict=True):
+            yield self._pointwise.incentive(seat, -1), dual
 
     def _used(self, y: Rationals) -> Iterator[tuple[_Block, Index, list[Fraction]]]:
         """Each block, its rows whose duals are not 0, and those duals in the objective's units."""
@@ -277,7 +338,7 @@ class Master:
 
     def leaf(self, y: Rationals, penalty: int = 0) -> Leaf[Incentives]:
         """The duals as the checker takes them. It needs none for supply, nor for payments' caps."""
-        incentives, requirements = [], []
+        incentives, requirements = list(self._staying(y)) if self._in_utilities else [], []
         for block, used, duals in self._used(y):
             if block.incentives:
                 family, pairs = block.incentives

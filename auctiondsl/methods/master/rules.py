@@ -35,7 +35,7 @@ def _coefficients(seats: Seats, linear: Linear) -> tuple[dict[Term, Ints], int]:
     for k, row in enumerate(rows):
         for term, coefficient in row:
             columns[term][k] = int(coefficient * common)
-    return {t: np.broadcast_to(c, len(seats.points)) for t, c in columns.items()}, common
+    return {t: np.broadcast_to(c, len(seats.vectors)) for t, c in columns.items()}, common
 
 
 def _amounts(seats: Seats, term: Term) -> list[Fraction]:
@@ -53,19 +53,20 @@ def at_each_vector(seats: Seats, linear: Linear) -> ScaledRows:
     coefficients, common = _coefficients(seats, linear)
     counted = {t: _amounts(seats, t) for t in coefficients if t.quantity in _OF_LOTS}
     step = math.lcm(*{amount.denominator for row in counted.values() for amount in row})
-    constants = np.zeros(len(seats.points), object)
+    constants = np.zeros(len(seats.vectors), object)
     payment = np.zeros(len(seats), object)
     on_lots = any(term.quantity not in ("constant", "revenue", "payment") for term in coefficients)
     table = np.zeros((len(seats), len(seats.lots)), object if on_lots else np.int64)
     for term, column in coefficients.items():
         if term.quantity == "constant":
-            constants += column * (seats.unit * step)
+            constants += column * (seats.unit * step * seats.alike)
             continue
-        own = np.arange(len(seats))
+        own, bidders = np.arange(len(seats)), seats.alike
         if term.quantity not in ("revenue", "welfare"):
             # Everybody gets the outcome, so the first bidder's seat can stand for its chance.
-            own = own[seats.bidder == max(term.bidder, 0)]
-        factor = column[seats.point[own]]
+            # Where a seat stands for like bidders, a term about one of them is their average.
+            own, bidders = own[seats.bidder == max(term.bidder, 0) // seats.alike], 1
+        factor = column[seats.point[own]] * (seats.count[own] * bidders)
         if term in counted:
             amounts = [int(amount * step) * seats.unit for amount in counted[term]]
             table[own] += factor[:, None] * np.array(amounts, object)
@@ -84,13 +85,13 @@ def at_each_vector(seats: Seats, linear: Linear) -> ScaledRows:
         np.arange(len(used)),
         wide_enough(table[used], 0),
     )
-    return ScaledRows(slacks, common * seats.unit * step)
+    return ScaledRows(slacks, common * seats.unit * step * seats.alike)
 
 
 def on_average(seats: Seats, linear: Linear) -> ScaledRows:
     """The expression's average over the prior, as one row."""
     pointwise = at_each_vector(seats, linear)
-    slacks, mass = pointwise.slacks, seats.mass[pointwise.slacks.seat]
+    slacks, mass = pointwise.slacks, seats.point_mass[pointwise.slacks.row]
     averaged = replace(
         slacks,
         constants=integers([total(times(slacks.constants, seats.point_mass))]),
@@ -98,7 +99,7 @@ def on_average(seats: Seats, linear: Linear) -> ScaledRows:
         payment=times(slacks.payment, mass),
         factor=mass,
     )
-    return ScaledRows(averaged, pointwise.scale * seats.auction.joint.total)
+    return ScaledRows(averaged, pointwise.scale * seats.total)
 
 
 def payment_limits(seats: Seats, auction: Auction) -> Slacks | None:

@@ -1,9 +1,8 @@
 """The search for any market and any rules."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
-
-import numpy as np
 
 from auctiondsl.certificates.proofs import Branch, IncentiveProof, Incentives, Leaf
 from auctiondsl.errors import InputError
@@ -12,9 +11,10 @@ from auctiondsl.lp.branching import Node, Search
 from auctiondsl.lp.floats import Backend
 from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import made_exact
+from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.methods.master.fallbacks import simple_mechanisms, welfare_bound
 from auctiondsl.methods.master.generation import Generation
-from auctiondsl.methods.master.program import Goal, Master
+from auctiondsl.methods.master.program import Goal, Master, padded
 from auctiondsl.methods.master.relaxing import relaxations
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.supply import Generated, Supply, described
@@ -31,7 +31,7 @@ ROUNDING_GAP = (
 class TableSearch:
     def __init__(self, auction: Auction, method: str, backend: Backend, watch: Watch) -> None:
         self._auction, self._method, self._backend, self._watch = auction, method, backend, watch
-        self._seats = Seats(auction)
+        self._seats = self._seated()
         self.master = Master(self._seats, self._supply())
         self._generation = Generation(self.master, backend, watch)
         self._found = Findings()
@@ -40,6 +40,13 @@ class TableSearch:
         self._root: Optimum | None = None
         self._search: Search | None = None
         self._proof: IncentiveProof | None = None
+
+    def _seated(self) -> Seats:
+        return Seats(self._auction)
+
+    def _unsearched(self) -> tuple[Sequence[Mechanism], IncentiveProof]:
+        """Some mechanisms and a bound that need no search."""
+        return simple_mechanisms(self._seats, self._watch), welfare_bound(self._auction)
 
     def _supply(self) -> Supply:
         supply = described(self._seats) if self._method == "auto" or self._auction.general else None
@@ -144,11 +151,7 @@ class TableSearch:
 
     def _padded(self, point: Rationals | None) -> Rationals:
         """A point of an earlier program, or doing nothing, as a point of the present one."""
-        numerators = np.zeros(len(self.master.program().cost), object)
-        if point is None:
-            return Rationals(numerators)
-        numerators[: len(point)] = point.numerators
-        return Rationals(numerators, point.denominator)
+        return padded(point or Rationals.of([]), len(self.master.program().cost))
 
     def _at_thresholds(self, best: Rationals) -> Rationals:
         """The bound stands. The mechanism must also be truthful between the grid's values."""
@@ -177,9 +180,10 @@ class TableSearch:
         """Offer all that may be true. If an unfinished master allows a lie, the checker sees it."""
         found, master, search = self._found, self.master, self._search
         found.stopped = True
-        found.proofs.append(welfare_bound(self._auction))
         with self._watch.grace():
-            found.mechanisms += simple_mechanisms(self._seats, self._watch)
+            mechanisms, bound = self._unsearched()
+            found.mechanisms += mechanisms
+            found.proofs.append(bound)
             if not self._root and self._generation.finished:
                 with suppress(Stopped):
                     self._root = made_exact(*self._generation.finished, self._backend, self._watch)

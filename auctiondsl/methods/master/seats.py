@@ -8,9 +8,18 @@ import numpy as np
 
 from auctiondsl.exact.grid import Grid, find, run_starts
 from auctiondsl.exact.lines import crossings
-from auctiondsl.exact.numbers import Index, Ints, Rationals
-from auctiondsl.mechanisms.tables import Point, require_few_lines
+from auctiondsl.exact.numbers import Index, Ints, Rationals, times, total
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.tables import (
+    Chances,
+    Entry,
+    Point,
+    TableMechanism,
+    line_of,
+    require_few_lines,
+)
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Supports
 
 #: The array entries that a seat is counted as, for the limit on size.
 SEAT_COST = 30
@@ -22,11 +31,37 @@ class Seats:
     Seats are ordered by bidder, line and own type. Types are numbered across all the bidders.
     """
 
+    #: How many bidders each of `axes` stands for. Seats on multisets have one axis for all.
+    alike = 1
+
     def __init__(self, auction: Auction) -> None:
-        self.auction, market = auction, auction.market
+        self.auction = auction
+        self.lots = auction.market.lots(self.axes)
+        self.first_type: Index = np.cumsum([0, *map(len, self.axes)])
+        count = int(self.first_type[-1]) * len(self.lots)
+        auction.require_room(count, "values of types for lots", 10)
+        self._arrange()
+        self.type: Index = self.first_type[self.bidder] + self.own
+        self.line: Index = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
+        #: The prior's weight on each seat's bid vector, times the bidders that it stands for.
+        self.mass: Ints = times(self.point_mass[self.point], self.count)
+
+        interdependent = bool(auction.general and auction.general.interdependent)
+        #: The row of `values` by which each seat judges a deal, if its bid vector is the truth.
+        self.judge: Index = np.arange(len(self)) if interdependent else self.type
+        flat = [value for row in self._judges_values(interdependent) for value in row]
+        scaled = Rationals.of([*flat, *(budget or 0 for budget in auction.budgets)])
+        #: What each judge would pay for each lot, in units of 1 / `unit`.
+        self.values: Ints = scaled.numerators[: len(flat)].reshape(-1, len(self.lots))
+        self.unit = scaled.denominator
+
+    @property
+    def axes(self) -> Supports:
+        return self.auction.axes
+
+    def _arrange(self) -> None:
+        auction = self.auction
         self.grid = grid = Grid([len(axis) for axis in auction.axes])
-        self.lots = market.lots(auction.axes)
-        auction.require_room(sum(grid.shape) * len(self.lots), "values of types for lots", 10)
         auction.require_room(auction.support.size, "payments to decide", SEAT_COST)
         require_few_lines(auction)
         support = grid.keys(auction.support)
@@ -42,27 +77,16 @@ class Seats:
         self.point: Index = np.concatenate(seated)
         self.bidder: Index = np.repeat(bidders, [len(at) for at in seated])
         self.own: Index = self.points[self.point, self.bidder]
-        self.first_type: Index = np.cumsum([0, *grid.shape])
-        self.type: Index = self.first_type[self.bidder] + self.own
+        #: How many bidders each seat stands for at its bid vector.
+        self.count: Index = np.ones_like(self.point)
         starts = [
             run_starts(grid.along(keys[at], i) // grid.shape[i]) for i, at in enumerate(seated)
         ]
         offsets = np.cumsum([0, *map(len, seated)])
         #: Line k holds the seats from `bounds[k]` up to `bounds[k + 1]`.
         self.bounds: Index = np.concatenate([*map(np.add, starts, offsets), offsets[-1:]])
-        self.line: Index = np.repeat(np.arange(len(self.bounds) - 1), np.diff(self.bounds))
-        #: The prior's weight on each bid vector, and on each seat's.
+        #: The prior's weight on each bid vector.
         self.point_mass: Ints = np.r_[auction.joint.weights, 0][find(support, keys)]
-        self.mass: Ints = self.point_mass[self.point]
-
-        interdependent = bool(auction.general and auction.general.interdependent)
-        #: The row of `values` by which each seat judges a deal, if its bid vector is the truth.
-        self.judge: Index = np.arange(len(self)) if interdependent else self.type
-        flat = [value for row in self._judges_values(interdependent) for value in row]
-        scaled = Rationals.of([*flat, *(budget or 0 for budget in auction.budgets)])
-        #: What each judge would pay for each lot, in units of 1 / `unit`.
-        self.values: Ints = scaled.numerators[: len(flat)].reshape(-1, len(self.lots))
-        self.unit = scaled.denominator
 
     def _judges_values(self, interdependent: bool) -> Iterator[list[Fraction]]:
         auction, market = self.auction, self.auction.market
@@ -70,7 +94,7 @@ class Seats:
             for i, point in zip(self.bidder.tolist(), self.point.tolist(), strict=True):
                 yield market.values_at(i, auction.bids_at(self.vectors[point]), self.lots)
             return
-        for i, axis in enumerate(auction.axes):
+        for i, axis in enumerate(self.axes):
             # Her own type is all that is read of a profile.
             yield from (market.values_at(i, (t,) * (i + 1), self.lots) for t in axis)
 
@@ -116,7 +140,7 @@ class Seats:
     @cached_property
     def at(self) -> list[list[int]]:
         """The seats at each bid vector, by bidder."""
-        seats: list[list[int]] = [[] for _ in self.points]
+        seats: list[list[int]] = [[] for _ in self.vectors]
         for seat, point in enumerate(self.point.tolist()):
             seats[point].append(seat)
         return seats
@@ -125,7 +149,33 @@ class Seats:
     def vectors(self) -> list[Point]:
         return list(map(tuple, self.points.tolist()))
 
+    def others(self, seat: int) -> Point:
+        """The others' bids at a seat."""
+        return line_of(int(self.bidder[seat]), self.vectors[self.point[seat]])[1]
+
+    def relabelled(self, images: Sequence[Index]) -> Index:
+        """Where each seat goes if each axis is permuted so, or -1 if there is no such seat."""
+        moved = np.stack([image[self.points[:, i]] for i, image in enumerate(images)], axis=1)
+        point = find(self.grid.keys(self.points), self.grid.keys(moved))
+        seat = np.full((len(self.points) + 1, len(images)), -1)
+        seat[self.point, self.bidder] = np.arange(len(self))
+        found: Index = seat[point[self.point], self.bidder]
+        return found
+
+    def mechanism(self, lotteries: list[Chances], paid: list[Fraction]) -> Mechanism:
+        """From the lottery at each bid vector and each seat's payment."""
+        payments = [[Fraction(0)] * len(self.axes) for _ in self.vectors]
+        for point, i, price in zip(self.point.tolist(), self.bidder.tolist(), paid, strict=True):
+            payments[point][i] = price
+        entries = map(Entry, lotteries, map(tuple, payments))
+        return TableMechanism(self.auction, dict(zip(self.vectors, entries, strict=True)))
+
+    @cached_property
+    def total(self) -> int:
+        """The prior's whole weight."""
+        return total(self.point_mass)
+
     @property
     def scale(self) -> int:
         """A program's objective is revenue times this."""
-        return self.unit * self.auction.joint.total
+        return self.unit * self.total

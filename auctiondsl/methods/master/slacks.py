@@ -47,6 +47,21 @@ class Slacks:
             np.concatenate(list(tables.values())),
         )
 
+    def in_utilities(self, judge: Index, values: Ints) -> "Slacks":
+        """The same rows, with `payment` now counting each seat's utility: its value less that."""
+        paying = np.flatnonzero(self.payment)
+        seat = self.seat[paying]
+        shared = values is self.table
+        return Slacks(
+            self.constants,
+            np.r_[self.row, self.row[paying]],
+            np.r_[self.seat, seat],
+            np.concatenate([-self.payment, np.zeros(len(seat), np.int64)]),
+            np.concatenate([self.factor, self.payment[paying]]),
+            np.r_[self.weights, judge[seat] + (0 if shared else len(self.table))],
+            values if shared else np.concatenate([self.table, values]),
+        )
+
     def __len__(self) -> int:
         return len(self.constants)
 

@@ -7,10 +7,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
+from auctiondsl.exact.envelope import Numbers
 from auctiondsl.exact.numbers import Index, Ints, Rationals, integers
 from auctiondsl.lp.program import Matrix
 from auctiondsl.mechanisms.lotteries import item_by_item, matchings, systematic
-from auctiondsl.methods.master.incentives import Numbers
+from auctiondsl.mechanisms.tables import Chances
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.problem.markets.feasible import Slots, Units
 from auctiondsl.problem.markets.general import General
@@ -18,7 +19,8 @@ from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.markets.valuations import Additive, UnitDemand
 from auctiondsl.problem.types import Allocation
 
-Chances = tuple[tuple[Fraction, Allocation], ...]
+#: A seat, a lot's position, and how much of it each bidder at the seat gets.
+Gift = tuple[int, int, Fraction]
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +62,7 @@ def described(seats: Seats) -> Supply | None:
     return Described(seats) if has_description(seats.auction.market) else None
 
 
-def _merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Chances:
+def merged(outcomes: list[tuple[Fraction, Allocation]], nobody: Allocation) -> Chances:
     chances: dict[Allocation, Fraction] = defaultdict(Fraction)
     for chance, allocation in outcomes:
         chances[allocation] += chance
@@ -87,15 +89,16 @@ class Described:
         column = np.arange(len(seats) * len(lots))
         seat, lot = np.divmod(column, len(lots))
         copies = np.array(self._copies)
-        scarce = column[np.bincount(seats.point)[seats.point[seat]] > copies[lot]]
+        scarce = column[np.bincount(seats.point, seats.count)[seats.point[seat]] > copies[lot]]
         places, rows = np.unique(
             seats.point[seat[scarce]] * len(lots) + lot[scarce], return_inverse=True
         )
-        columns, limits = scarce, copies[places % len(lots)]
+        columns, entries, limits = scarce, seats.count[seat[scarce]], copies[places % len(lots)]
         if self._one_each:
             rows, columns = np.r_[rows, len(places) + seat], np.r_[columns, column]
+            entries = np.r_[entries, np.ones_like(column)]
             limits = np.r_[limits, np.ones(len(seats), np.int64)]
-        matrix = Matrix.of(rows, columns, np.ones_like(rows))
+        matrix = Matrix.of(rows, columns, entries)
         ones = np.ones_like(column)
         self._columns = Columns(len(column), column, seat, lot, ones, matrix, limits, capped=True)
 
@@ -107,7 +110,7 @@ class Described:
 
     def lotteries(self, x: Rationals) -> list[Chances]:
         seats = self.seats
-        chances: list[dict[tuple[int, int], Fraction]] = [{} for _ in seats.points]
+        chances: list[dict[tuple[int, int], Fraction]] = [{} for _ in seats.vectors]
         used = np.flatnonzero(x.numerators)
         seat, lot = np.divmod(used, len(seats.lots))
         places = zip(
@@ -116,7 +119,7 @@ class Described:
         for (point, bidder, k), chance in zip(places, x.take(used).fractions(), strict=True):
             chances[point][bidder, k] = chance
         return [
-            _merged(
+            merged(
                 [(p, self._allocation(won)) for p, won in self._decomposed(at)],
                 self._allocation([]),
             )
@@ -154,7 +157,7 @@ class OneOutcome:
     complete = True
 
     def __init__(self, seats: Seats) -> None:
-        self.seats, points, outcomes = seats, len(seats.points), len(seats.lots)
+        self.seats, points, outcomes = seats, len(seats.vectors), len(seats.lots)
         seats.auction.require_room(len(seats) * outcomes, "chances to decide", 10)
         seat, lot = np.divmod(np.arange(len(seats) * outcomes), outcomes)
         column = np.arange(points * outcomes)
@@ -174,7 +177,7 @@ class OneOutcome:
 
     def lotteries(self, x: Rationals) -> list[Chances]:
         lots, bidders = self.seats.lots, len(self.seats.auction.bidders)
-        found: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.points]
+        found: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.vectors]
         used = np.flatnonzero(x.numerators)
         for column, chance in zip(used.tolist(), x.take(used).fractions(), strict=True):
             point, k = divmod(column, len(lots))
@@ -201,36 +204,41 @@ class Generated:
         column, seat, lot = gifts[:, :3].astype(np.int64).T
         points = np.array([point for point, _ in self.outcomes], dtype=np.int64)
         matrix = Matrix.of(points, np.arange(len(points)), integers(self.outcomes.values()))
-        limits = np.ones(len(self.seats.points), np.int64)
+        limits = np.ones(len(self.seats.vectors), np.int64)
         return Columns(len(points), column, seat, lot, integers(gifts[:, 3]), matrix, limits, False)
 
     def price(self, weights: Numbers, duals: Numbers, tolerance: Any) -> Any:
-        lots, rows = self.seats.lots, weights.tolist()
-        absent, gain = [0] * len(lots), 0
+        rows, gain = weights.tolist(), 0
         for point, (seats, dual) in enumerate(zip(self.seats.at, duals.tolist(), strict=True)):
             if sum(max(0, *rows[seat]) for seat in seats) <= 0:
                 continue
-            table = [absent] * len(self.seats.auction.bidders)
-            for seat in seats:
-                table[self._bidders[seat]] = rows[seat]
-            allocation = self.market.best(table, lots)
-            gifts = [
-                (seat, self._places[lot], amount)
-                for seat in seats
-                for lot, amount in self.market.parts(allocation[self._bidders[seat]])
-            ]
+            allocation, gifts = self._best(seats, rows)
             worth = sum(rows[seat][k] * (1 if amount == 1 else amount) for seat, k, amount in gifts)
             if worth > dual + tolerance and self._add(point, allocation, gifts):
                 gain += worth - dual
         return gain
 
-    def _add(
-        self, point: int, allocation: Allocation, gifts: list[tuple[int, int, Fraction]]
-    ) -> bool:
+    def _best(self, seats: list[int], weights: list[list[Any]]) -> tuple[Allocation, list[Gift]]:
+        """The heaviest allocation at the bid vector with these seats, and what they get."""
+        seated = {self._bidders[seat]: seat for seat in seats}
+        bidders, absent = range(len(self.seats.auction.bidders)), [0] * len(self.seats.lots)
+        table = [weights[seated[i]] if i in seated else absent for i in bidders]
+        allocation = self.market.best(table, self.seats.lots)
         if self.market.downward_closed:
-            seated = {self._bidders[seat] for seat in self.seats.at[point]}
-            nothing = self.market.nothing
-            allocation = tuple(lot if i in seated else nothing for i, lot in enumerate(allocation))
+            allocation = tuple(
+                allocation[i] if i in seated else self.market.nothing for i in bidders
+            )
+        return allocation, [
+            (seat, self._places[lot], amount)
+            for i, seat in seated.items()
+            for lot, amount in self.market.parts(allocation[i])
+        ]
+
+    @property
+    def _nobody(self) -> Allocation:
+        return (self.market.nothing,) * len(self.seats.auction.bidders)
+
+    def _add(self, point: int, allocation: Allocation, gifts: list[Gift]) -> bool:
         if (point, allocation) in self.outcomes:
             return False
         amounts = Rationals.of([amount for _, _, amount in gifts])
@@ -240,12 +248,11 @@ class Generated:
         return True
 
     def lotteries(self, x: Rationals) -> list[Chances]:
-        outcomes: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.points]
+        outcomes: list[list[tuple[Fraction, Allocation]]] = [[] for _ in self.seats.vectors]
         # An earlier program knows only the first columns.
         for ((point, allocation), unit), value in zip(
             self.outcomes.items(), x.fractions(), strict=False
         ):
             if value:
                 outcomes[point].append((value * unit, allocation))
-        nobody = (self.market.nothing,) * len(self.seats.auction.bidders)
-        return [_merged(listed, nobody) for listed in outcomes]
+        return [merged(listed, self._nobody) for listed in outcomes]
