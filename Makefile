@@ -9,6 +9,8 @@ demo: $(VENV)/.installed
 	$(BIN)/auc prove examples/appendix-d.auc
 	$(BIN)/auc verify examples/appendix-d3.json
 	$(BIN)/auc verify examples/appendix-d4.json
+	$(BIN)/auc referee > $(VENV)/referee.py
+	$(BIN)/python $(VENV)/referee.py examples/appendix-d4.json
 
 test: $(VENV)/.developing
 	$(BIN)/python -m pytest -q -n auto

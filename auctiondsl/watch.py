@@ -64,15 +64,15 @@ class Watch:
         self.check()
 
     @contextmanager
-    def grace(self) -> Iterator[None]:
+    def grace(self, at_least: float = 0.0) -> Iterator[None]:
         """A little more time, for making the most of a search that was stopped."""
         before = self._deadline, self.interrupted
         extra = 1.0 if self.interrupted else 1.0 + self._seconds / 20
-        self._deadline, self.interrupted = time.monotonic() + extra, False
+        self._deadline, self.interrupted = time.monotonic() + max(extra, at_least), False
         try:
             yield
         finally:
-            self._deadline, self.interrupted = before
+            self._deadline, self.interrupted = before[0], before[1] or self.interrupted
 
     @contextmanager
     def catching_interrupts(self) -> Iterator[None]:

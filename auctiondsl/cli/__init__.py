@@ -28,6 +28,7 @@ _COMMANDS = (
     "solve",
     "prove",
     "verify",
+    "referee",
     "run",
     "compile",
     "compare",

@@ -1,5 +1,6 @@
 """The search for any market and any rules."""
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -26,6 +27,8 @@ ROUNDING_GAP = (
     "The bound is the optimum if bids could only be values of the prior. The mechanism is the best "
     "that rounds other bids down to those. Under interim participation the two can differ."
 )
+#: With more, simple auctions take too long to list once time is up, and so are listed first.
+_MANY_SEATS = 20_000
 
 
 class TableSearch:
@@ -40,6 +43,7 @@ class TableSearch:
         self._root: Optimum | None = None
         self._search: Search | None = None
         self._proof: IncentiveProof | None = None
+        self._fallback: tuple[Sequence[Mechanism], IncentiveProof] | None = None
 
     def _seated(self) -> Seats:
         return Seats(self._auction)
@@ -54,6 +58,9 @@ class TableSearch:
 
     def run(self) -> Findings:
         found, master = self._found, self.master
+        if len(self._seats) > _MANY_SEATS and self._watch.remaining < math.inf:
+            with self._watch.grace(at_least=self._watch.remaining):
+                self._fallback = self._unsearched()
         try:
             met = self._start()
             if master.may_be_impossible and (conflict := self._conflict(master)):
@@ -181,7 +188,7 @@ class TableSearch:
         found, master, search = self._found, self.master, self._search
         found.stopped = True
         with self._watch.grace():
-            mechanisms, bound = self._unsearched()
+            mechanisms, bound = self._fallback or self._unsearched()
             found.mechanisms += mechanisms
             found.proofs.append(bound)
             if not self._root and self._generation.finished:
