@@ -35,6 +35,9 @@ from auctiondsl.methods.master.supply import Columns, Supply
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import REVENUE
 
+#: How many outcomes are each tried at all bids, before a program is solved to meet the rules.
+_CONSTANTS = 20
+
 
 class Goal(Enum):
     OPTIMUM = auto()
@@ -251,6 +254,17 @@ class Master:
         """The program so far. `bonus` adds to the objective for each seat's lots, row by row."""
         given, _, program = self._build()
         return program if bonus is None else self._with_bonus(program, given, bonus)
+
+    def constant_point(self) -> Rationals | None:
+        """A point that meets the rules with no money and one outcome at all bids, if one does."""
+        program, outcomes = self.program(), len(self.seats.lots)
+        for outcome in range(min(outcomes, _CONSTANTS)) if self.rules.general else [None]:
+            x = np.zeros(len(program.cost), np.int64)
+            if outcome is not None:
+                x[self._first_outcome + outcome :: outcomes] = 1
+            if program.value(point := Rationals(x)) is not None:
+                return point
+        return None
 
     @property
     def payments_may_grow(self) -> bool:

@@ -63,8 +63,10 @@ class TableSearch:
                 self._fallback = self._unsearched()
         try:
             met = self._start()
-            if master.may_be_impossible and (conflict := self._conflict(master)):
-                return Findings(proofs=[self._smallest(conflict), conflict], impossible=True)
+            if master.may_be_impossible:
+                self._feasible = master.constant_point()
+                if self._feasible is None and (conflict := self._conflict(master)):
+                    return Findings(proofs=[self._smallest(conflict), conflict], impossible=True)
             if master.payments_may_grow:
                 self._require_bounded()
             point, self._proof = self._optimum()
