@@ -1,49 +1,38 @@
 """A table's columns. A cell is read only when it is used, and each distinct cell only once."""
 
 import re
-import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
+from copy import copy
 from functools import cached_property
+from itertools import compress
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from auctiondsl.data.files import TableFile
-from auctiondsl.data.numbers import Spelling, plain_numbers, spelling
+from auctiondsl.data.dates import ORDERS, Date, proved_order, read_date, written_date
+from auctiondsl.data.files import Format, TableFile
+from auctiondsl.data.numbers import Spelling, plain_numbers, roughly, spelling
+from auctiondsl.data.texts import (
+    MISSING,
+    UNSAVED,
+    column_key,
+    folded,
+    is_value,
+    looks_like_a_type,
+    trimmed,
+)
 from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean, printable
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column, encode
-from auctiondsl.exact.numbers import Index
+from auctiondsl.exact.numbers import Index, number_text
 from auctiondsl.exact.ratios import Mask, Ratios
 from auctiondsl.limits import MAX_DIGITS
-from auctiondsl.wording import listing, quoted
+from auctiondsl.wording import counted, listing, quoted
 
-#: What the column of a table that weighs its rows may be called.
-WEIGHT_COLUMNS = ("probability", "weight", "count")
-_INVISIBLE = dict.fromkeys([0, 0xAD, 0x200B, 0x200E, 0x200F, 0x2060, 0xFEFF])
+Floats = NDArray[np.float64]
 
-
-def column_key(name: str) -> str:
-    """`Bid Amount ($)` is `bid_amount`."""
-    folded = unicodedata.normalize("NFKC", name).casefold().translate(_INVISIBLE)
-    spaced = "".join(c if unicodedata.category(c)[0] in "LNM" else " " for c in folded)
-    return "_".join(spaced.split())
-
-
-def trimmed(cell: str) -> str:
-    if cell.isascii() and cell.isprintable():
-        return cell.strip()
-    return unicodedata.normalize("NFC", cell.translate(_INVISIBLE)).strip()
-
-
-def folded(text: str) -> str:
-    """Text compares without regard to case, spacing or a final full stop."""
-    words = unicodedata.normalize("NFKC", trimmed(text)).casefold().replace("’", "'").split()
-    return " ".join(words).removesuffix(".")
-
-
-def looks_like_a_type(cell: str) -> bool:
-    return bool(re.match(r"[(\[].*,|(oxs|xor)\s*[({]", cell))
+_MOST_DOUBTS = 3
 
 
 class Table:
@@ -53,31 +42,65 @@ class Table:
         self,
         file: TableFile,
         lines: Sequence[int],
-        decimal: str | None,
+        written: Format,
         read_type: Callable[[str], Any],
     ) -> None:
         self.file = file
         self.lines = lines
-        self.decimal = decimal
+        self.written = written
         self.read_type = read_type
         self.columns: list[TableColumn] = []
         self.has_header = True
         #: Phrases about the lines that are not rows, such as `skipped 2 empty rows`.
         self.skipped: list[str] = []
+        #: For some lines, why they may not be data.
+        self.doubts: dict[int, str] = {}
         #: The columns whose numbers may show which decimal mark the others use.
         self.in_use: list[TableColumn] = []
 
     def place(self, row: int, column: "TableColumn | None" = None) -> Place:
         return self.file.place(self.lines[row], column.position if column else None)
 
-    def find(self, name: str) -> "TableColumn | None":
-        found = [column for column in self.columns if column.title == name] or [
-            column for column in self.columns if column.key == column_key(name)
+    def notes(self, steps: Sequence[str], rows: Index) -> list[str]:
+        """What to tell the user, if these steps were taken and these rows are in use."""
+        phrases, missing = [*steps, *self.skipped], self.written.missing
+        if missing is not None:
+            blanks = sum(int(column.is_missing(rows).sum()) for column in set(self.in_use))
+            phrases.append(f"took {counted(blanks, 'missing cell')} as {number_text(missing)}")
+        notes = [f"{self.file.name}: {'; '.join(phrases)}", *self.file.notes]
+        used = (
+            [row for row in rows.tolist() if self.lines[row] in self.doubts] if self.doubts else []
+        )
+        for line in (self.lines[row] for row in used[-_MOST_DOUBTS:]):
+            doubt = f"line {line} {self.doubts[line]}; it was read as data, and where= can drop it"
+            notes.append(f"{self.file.name}: {doubt}")
+        return notes
+
+    def without(self, rows: Collection[int]) -> "Table":
+        kept = [row not in rows for row in range(len(self.lines))]
+        table = copy(self)
+        table.lines = list(compress(self.lines, kept))
+        table.columns = [
+            TableColumn(table, c.position, c.header, list(compress(c.cells, kept)))
+            for c in self.columns
         ]
+        return table
+
+    def called(self, name: str) -> list["TableColumn"]:
+        """The columns with this name. If none has it, `column_3` is the third."""
+        key = column_key(name)
+        return (
+            [column for column in self.columns if column.header == name]
+            or [column for column in self.columns if column_key(column.header) == key != ""]
+            or [column for column in self.columns if column.by_position == key]
+        )
+
+    def find(self, name: str) -> "TableColumn | None":
+        found = self.called(name)
         if len(found) > 1:
             positions = listing(str(column.position + 1) for column in found)
             message = f"{self.file.name} has several columns called {name}: numbers {positions}"
-            raise InputError(message, "Give them different names.")
+            raise InputError(message, f"Name one by its position, as {found[0].by_position}.")
         return found[0] if found else None
 
     def no_column(self, name: str, others: Sequence[str] = ()) -> InputError:
@@ -91,11 +114,13 @@ class Table:
 
 
 class TableColumn:
-    def __init__(self, table: Table, position: int, title: str, cells: Sequence[str]) -> None:
+    def __init__(self, table: Table, position: int, header: str, cells: list[str]) -> None:
         self.table = table
         self.position = position
-        self.is_named = bool(column_key(title))
-        self.title = title if self.is_named else f"column_{position + 1}"
+        self.header = header
+        self.by_position = f"column_{position + 1}"
+        self.is_named = bool(column_key(header))
+        self.title = header if self.is_named else self.by_position
         self.key = column_key(self.title)
         self.cells = cells
         self._matches: dict[str, Mask] = {}
@@ -108,7 +133,22 @@ class TableColumn:
     @cached_property
     def _plain(self) -> Ratios | None:
         """The numbers of an ordinary column, for which each cell's spelling need not be studied."""
-        return None if self.table.decimal == "," else plain_numbers(self.texts.values)
+        texts, written = self.texts.values, self.table.written
+        if written.missing is not None:
+            texts = [number_text(written.missing) if text in MISSING else text for text in texts]
+        return None if written.decimal == "," else plain_numbers(texts)
+
+    def is_missing(self, rows: Index) -> Mask:
+        return np.array([text in MISSING for text in self.texts.values])[self.texts.codes[rows]]
+
+    @cached_property
+    def readings(self) -> list[Floats]:
+        """Roughly each row's number, or NaN, under each decimal mark that the column may have."""
+        if self._plain:
+            top, bottom = (part.array.astype(float) for part in self._plain)
+            return [(top / bottom)[self.texts.codes]]
+        exact = ([s.under(mark) if s else None for s in self._spellings] for mark in ".,")
+        return [np.array(list(map(roughly, numbers)))[self.texts.codes] for numbers in exact]
 
     @cached_property
     def _spellings(self) -> list[Spelling | None]:
@@ -117,8 +157,9 @@ class TableColumn:
     @property
     def is_text(self) -> bool:
         """Whether it has text, and nothing that could be a type."""
+        blank = [""] if self.table.written.missing is None else MISSING
         texts = self.texts.values
-        return any(texts) and not any(spelling(text) or looks_like_a_type(text) for text in texts)
+        return not any(map(is_value, texts)) and any(text not in blank for text in texts)
 
     @cached_property
     def _marks(self) -> set[str]:
@@ -128,8 +169,8 @@ class TableColumn:
     def _mark(self) -> str:
         """The decimal mark: as given, or as this column's cells prove, or the other columns'."""
         marks = self._marks or {mark for column in self.table.in_use for mark in column._marks}
-        if self.table.decimal or len(marks) == 1:
-            return self.table.decimal or next(iter(marks))
+        if self.table.written.decimal or len(marks) == 1:
+            return self.table.written.decimal or next(iter(marks))
         if self._marks or any("," in t for t, s in self._spelt() if s.with_point != s.with_comma):
             return ""
         # Only cells such as 1.200 are in doubt. Semicolons, or a bare 130 beside it, suggest 1200.
@@ -145,8 +186,13 @@ class TableColumn:
     def _numbers(self) -> list[Number | None]:
         """The number in each distinct cell, where that is beyond doubt."""
         if mark := self._mark:
-            return [s.under(mark) if s else None for s in self._spellings]
-        return [s[0] if s and s.with_point == s.with_comma else None for s in self._spellings]
+            numbers = [s.under(mark) if s else None for s in self._spellings]
+        else:
+            numbers = [
+                s[0] if s and s.with_point == s.with_comma else None for s in self._spellings
+            ]
+        missing, texts = self.table.written.missing, self.texts.values
+        return [missing if t in MISSING else n for t, n in zip(texts, numbers, strict=True)]
 
     @cached_property
     def _ratios(self) -> tuple[Ratios, Mask]:
@@ -156,6 +202,10 @@ class TableColumn:
     @cached_property
     def _units(self) -> Column:
         return encode(s.unit if s else "" for s in self._spellings)
+
+    @cached_property
+    def dates(self) -> "DateColumn":
+        return DateColumn(self)
 
     def has_number(self, row: int) -> bool:
         return self._numbers[self.texts.codes[row]] is not None
@@ -206,6 +256,8 @@ class TableColumn:
         if text not in self._matches:
             wanted, cells = folded(text), self.texts.values
             mask = self._matches[text] = np.array([folded(cell) == wanted for cell in cells])
+            if not text.isdigit() and (date := read_date(text)):
+                mask |= [bool(cell and not cell.order(date)) for cell in self.dates.distinct]
             about = f"{self.table.file.name}: in column {printable(self.title)}"
             if others := sorted({cells[k] for k in np.flatnonzero(mask).tolist()} - {text}):
                 spelt = listing(map(quoted, others))
@@ -222,17 +274,29 @@ class TableColumn:
         text, title = self.texts.at(row), listing([self.title])
         cell = quoted(text) if text else "the cell"
         first = [column.texts.at(0) for column in self.table.columns] if row == 0 else []
-        if first and not any(spelling(other) or looks_like_a_type(other) for other in first):
+        if first and not any(is_value(other) or other in MISSING - {""} for other in first):
             line = self.table.lines[0]
             hint = f"If this row gives units, delete it; if it names columns, add header={line}."
         return InputError(
             f"{cell} in column {title} {complaint}", hint, self.table.place(row, self)
         )
 
+    def require_saved(self, rows: Index) -> None:
+        """Refuse formulas whose results the workbook does not have."""
+        if self.table.file.delimiter or UNSAVED not in self.texts.values:
+            return
+        for row in rows[self.texts.codes[rows] == self.texts.values.index(UNSAVED)][:1].tolist():
+            raise InputError(
+                f"the formula in column {listing([self.title])} has no saved value",
+                "Open the workbook in a spreadsheet and save it, which works the formulas out.",
+                self.table.place(row, self),
+            )
+
     def _not_a_number(self, row: int) -> InputError:
+        self.require_saved(np.array([row]))
         text, readings = self.texts.at(row), self._spellings[self.texts.codes[row]]
         settle = 'Add decimal="." or decimal="," to data(...) to say which is the decimal mark.'
-        if readings and readings.mark and (self.table.decimal or not self._mark):
+        if readings and readings.mark and (self.table.written.decimal or not self._mark):
             complaint = f'is not a number if the decimal mark is "{self._mark}"'
             if not self._mark:
                 complaint = "has one decimal mark, and other cells there have the other"
@@ -243,8 +307,37 @@ class TableColumn:
         if len(text) > MAX_DIGITS or re.fullmatch(r"[0-9.]+[eE][+-]?[0-9]{4,}", text):
             return self.error(row, f"is longer than {MAX_DIGITS:,} digits, which is the limit")
         hint = f"Mend it, or leave out such rows with where={self.key} != {quoted(text)}."
+        if text in MISSING:
+            hint += " If it means no bid, missing=0 gives it a value."
         return self.error(row, "is not a number" if text else "is empty", hint)
 
 
 def _decimal(number: Number | None) -> str:
     return f"{float(number or 0):.15g}"
+
+
+class DateColumn:
+    """A column's cells as dates."""
+
+    def __init__(self, column: TableColumn) -> None:
+        self._column = column
+        order = column.table.written.dates or proved_order(column.texts.values)
+        self.distinct = [read_date(text, order) for text in column.texts.values]
+
+    def at(self, row: int) -> Date:
+        column = self._column
+        if date := self.distinct[int(column.texts.codes[row])]:
+            return date
+        text = column.texts.at(row)
+        if all(read_date(text, order) for order in ORDERS):
+            hint = 'Add dates="dmy" or dates="mdy" to data(...).'
+            raise column.error(row, "is ambiguous: the day or the month could come first", hint)
+        hint = f"Write it as 2021-01-31, or leave it out with where={column.key} != {quoted(text)}."
+        raise column.error(row, "is not a date" if text else "is empty", hint)
+
+    def order(self, rows: Index, text: str) -> Index:
+        """For each row -1, 0 or 1, as its date is before, at or after this one."""
+        date, codes = written_date(text), self._column.texts.codes[rows]
+        for row in rows[np.array([cell is None for cell in self.distinct])[codes]][:1].tolist():
+            self.at(row)
+        return np.array([cell.order(date) if cell else 0 for cell in self.distinct])[codes]

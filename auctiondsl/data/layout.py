@@ -1,33 +1,27 @@
-"""Finding the table in a file: its header, and the titles, gaps and totals around it."""
+"""Finding the table in a file: its header, and the titles and gaps around it."""
 
 import itertools
-import re
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
-from auctiondsl.data.cells import (
+from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.files import SAMPLE, Format, Record, TableFile
+from auctiondsl.data.frames import FrameFile
+from auctiondsl.data.texts import (
+    DITTO_MARKS,
+    MISSING,
     WEIGHT_COLUMNS,
-    Table,
-    TableColumn,
     column_key,
-    looks_like_a_type,
+    is_value,
     trimmed,
 )
-from auctiondsl.data.files import SAMPLE, Format, Record, TableFile
-from auctiondsl.data.numbers import spelling
 from auctiondsl.errors import InputError
-from auctiondsl.wording import counted
-
-_TOTAL = r"((grand|sub)_?)?totals?|sum|summe|gesamt|totale?|合計|合计|итого"
+from auctiondsl.wording import counted, listing
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
     return [text for text in map(trimmed, cells) if text]
-
-
-def _is_value(cell: str) -> bool:
-    return bool(spelling(cell)) or looks_like_a_type(cell)
 
 
 def _named_header(top: Sequence[Record], wanted: Collection[str]) -> int | None:
@@ -40,7 +34,7 @@ def _named_header(top: Sequence[Record], wanted: Collection[str]) -> int | None:
 
     # A header has some text, and a line of a title or of export details has few cells.
     fullest = max(len(_filled(cells)) for _, cells in top)
-    candidates = [r for r in top if not all(map(_is_value, _filled(r[1])))]
+    candidates = [r for r in top if not all(map(is_value, _filled(r[1])))]
     best = max(candidates, key=merit, default=None)
     return best[0] if best and merit(best)[0] and 2 * merit(best)[1] > fullest else None
 
@@ -48,7 +42,7 @@ def _named_header(top: Sequence[Record], wanted: Collection[str]) -> int | None:
 def _likely_header(file: TableFile, top: Sequence[Record]) -> int:
     """The line of the column names by its looks alone, or 0 if the file starts with values."""
     filled = {line: _filled(cells) for line, cells in top}
-    values = {line: sum(map(_is_value, cells)) for line, cells in filled.items()}
+    values = {line: sum(map(is_value, cells)) for line, cells in filled.items()}
     widths = Counter(map(len, filled.values()))
     usual = max(widths, key=lambda width: (widths[width], width))
     # A data frame's index has no name, so its header may be a cell short.
@@ -59,7 +53,7 @@ def _likely_header(file: TableFile, top: Sequence[Record]) -> int:
         # Export details may be as wide as the table, but a gap sets them apart from it.
         return max((line for line in wordy if line - 1 not in filled), default=wordy[0])
     first = full[0]
-    if values[first] == len(filled[first]):
+    if all(is_value(cell) or cell in MISSING for cell in filled[first]):
         return max((k for k in filled if k < first and not values[k]), default=0)
     if any(column_key(cell) in WEIGHT_COLUMNS for cell in filled[first]):
         return first
@@ -78,49 +72,79 @@ def _ragged(file: TableFile, line: int, cells: int, width: int) -> InputError:
     return InputError(message, hint, file.place(line, width))
 
 
-def _body(
-    file: TableFile, records: Iterable[Record], width: int
-) -> tuple[list[int], list[str], int]:
-    """The line of each row, all the cells in one list, and the number of empty rows among them."""
-    lines: list[int] = []
-    flat: list[str] = []
-    empty = waiting = 0
-    for line, cells in records:
-        if not (cells and cells[0].isalnum()) and not trimmed("".join(cells)):
-            waiting += 1
-            continue
-        if len(cells) != width:
-            if _filled(cells[width:]):
-                raise _ragged(file, line, len(cells), width)
-            cells = [*cells, *[""] * width][:width]
-        empty, waiting = empty + waiting, 0
-        lines.append(line)
-        flat += cells
-    return lines, flat, empty
+class _Body:
+    """The rows below the header: the line of each, and all their cells in one list."""
+
+    def __init__(self, file: TableFile, titles: list[str], keep_blanks: bool) -> None:
+        self._file, self._titles, self._keep_blanks = file, titles, keep_blanks
+        self.lines: list[int] = []
+        self.cells: list[str] = []
+        self.empty_rows = 0
+        self.headers = 0
+
+    def read(self, records: Iterable[Record]) -> None:
+        lines, flat, width = self.lines, self.cells, len(self._titles)
+        # Files that were joined end to end, or printed on pages, have their header again.
+        header = None if all(map(is_value, _filled(self._titles))) else self._titles
+        waiting: list[Record] = []  # Empty rows at the end are not worth a word.
+        for line, cells in records:
+            if not (cells and cells[0].isalnum()) and not trimmed("".join(cells)):
+                waiting.append((line, cells))
+                continue
+            if waiting:
+                self._take_empty(waiting)
+                waiting = []
+            if len(cells) != width:
+                cells = self._fitted(line, cells)
+            if cells == header:
+                self.headers += 1
+                continue
+            lines.append(line)
+            flat += cells
+        if self._keep_blanks:
+            self.empty_rows += sum(len(cells) == width > 1 for _, cells in waiting)
+
+    def _take_empty(self, records: list[Record]) -> None:
+        for line, cells in records:
+            if self._keep_blanks and len(cells) == len(self._titles):
+                self.lines.append(line)
+                self.cells += cells
+            else:
+                self.empty_rows += 1
+
+    def _fitted(self, line: int, cells: list[str]) -> list[str]:
+        width = len(self._titles)
+        # Between spaces a blank leaves no trace, so it could be any of the row's cells.
+        unplaced = self._keep_blanks and self._file.delimiter == " "
+        if _filled(cells[width:]) or (unplaced and len(cells) < len(_filled(self._titles))):
+            raise _ragged(self._file, line, len(cells), width)
+        return [*cells, *[""] * width][:width]
 
 
-def _is_total(flat: Sequence[str], width: int) -> bool:
-    """Whether the last row is labelled as a total, and is unlike the rows above it."""
-    last = [trimmed(cell) for cell in flat[-width:]]
-    labels = [k for k, cell in enumerate(last) if re.fullmatch(_TOTAL, column_key(cell))]
-    if not labels or len(flat) < 3 * width or flat[labels[0] - width] in flat[:-width]:
-        return False
-    for k, cell in enumerate(last):
-        above = [trimmed(cell) for cell in flat[k:-width:width]]
-        if not cell and all(above):
-            return True
-        readings = list(filter(None, map(spelling, [*above, cell])))
-        for mark in ".," if spelling(cell) else "":
-            *parts, whole = (reading.under(mark) or 0 for reading in readings)
-            if whole and whole == sum(parts):
-                return True
-    return False
+def _follow_dittos(column: TableColumn) -> None:
+    """Put the cell above in place of each ditto mark."""
+    cells, text = column.cells, "".join(column.cells)
+    if not any(mark in text for mark in DITTO_MARKS):
+        return
+    rows = [row for row in range(1, len(cells)) if cells[row].strip() in DITTO_MARKS]
+    for row in rows:
+        cells[row] = cells[row - 1]
+    if rows:
+        marks, title = counted(len(rows), "ditto mark"), listing([column.title])
+        column.table.skipped.append(f"took {marks} in column {title} for the cell above")
 
 
 def lay_out(
-    file: TableFile, written: Format, wanted: Collection[str], read_type: Callable[[str], Any]
+    file: TableFile,
+    written: Format,
+    wanted: Collection[str],
+    read_type: Callable[[str], Any],
+    keep_blanks: bool,
 ) -> Table:
-    """The table in the file. `wanted` are names that its header probably has."""
+    """The table in the file. `wanted` are names that its header probably has.
+
+    With `keep_blanks`, a row of blank cells between other rows is a row.
+    """
     records = file.records()
     seen: list[Record] = []
     top: list[Record] = []
@@ -131,7 +155,7 @@ def lay_out(
             break
     if not top:
         raise InputError(f"{file.name} is empty")
-    header = written.header
+    header = 1 if isinstance(file, FrameFile) else written.header
     if header is None:
         header = _named_header(top, wanted) or _likely_header(file, top)
     titles = dict(top).get(header) if header else [""] * len(top[0][1])
@@ -139,24 +163,23 @@ def lay_out(
         raise InputError(f"line {header} of {file.name} has no column names", "Check header=.")
     if not file.delimiter:  # A workbook's rows stop at their last value.
         titles = titles + [""] * (max(len(cells) for _, cells in top) - len(titles))
-    width = len(titles)
-    below = (record for record in seen if record[0] > header)
-    lines, flat, empty = _body(file, itertools.chain(below, records), width)
-    if not lines:
+    body = _Body(file, titles, keep_blanks)
+    body.read(itertools.chain((record for record in seen if record[0] > header), records))
+    if not body.lines:
         raise InputError("there are no rows below these column names", "", file.place(header))
-    table = Table(file, lines, written.decimal, read_type)
+    table = Table(file, body.lines, written, read_type)
     table.has_header = bool(header)
     if above := sum(line < header for line, _ in top):
         table.skipped.append(f"skipped {counted(above, 'line')} above the header on line {header}")
     if not header and written.header is None:
         table.skipped.append("found no header")
-    if empty:
-        table.skipped.append(f"skipped {counted(empty, 'empty row')}")
-    if _is_total(flat, width):
-        table.skipped.append(f"left out the row of totals on line {lines.pop()}")
-        del flat[-width:]
+    if body.empty_rows:
+        table.skipped.append(f"skipped {counted(body.empty_rows, 'empty row')}")
+    if body.headers:
+        table.skipped.append(f"skipped {counted(body.headers, 'repeat')} of the header")
     for k, title in enumerate(map(trimmed, titles)):
-        cells = flat[k::width]
+        cells = body.cells[k :: len(titles)]
         if title or any(map(trimmed, cells)):
             table.columns.append(TableColumn(table, k, title, cells))
+            _follow_dittos(table.columns[-1])
     return table

@@ -1,5 +1,6 @@
 """Numbers as spreadsheets write them: currency signs, thousands separators, decimal commas."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Sequence
@@ -16,6 +17,7 @@ _CURRENCY = (
     r"(?:US|CA|AU|NZ|HK|[ACRS])?\$|[¢£¥₩₪₫€₱₴₹₺₽฿]|kr\.?|zł|Kč|Fr\.|[円元]"
     r"|USD|EUR|GBP|JPY|CNY|RMB|CHF|CAD|AUD|NZD|HKD|SGD|INR|KRW|BRL|MXN|RUB|ZAR|SEK|NOK|DKK|PLN|CZK"
 )
+_LARGEST = 10**300
 _SIGNS = str.maketrans("−–’", "--'")
 
 
@@ -90,6 +92,8 @@ def spelling(cell: str) -> Spelling | None:
         return Spelling(int(cell), int(cell))
     if any(unicodedata.category(letter) == "No" for letter in cell):
         return None  # Normalising would run 1½ or 10² together into other digits.
+    if re.search(r"[0-9](\t|\s\s)\s*[0-9]", cell):
+        return None  # A wide gap is between two cells, and groups no thousands.
     text = " ".join(unicodedata.normalize("NFKC", cell).translate(_SIGNS).split())
     match = _amount().fullmatch(text) if len(text) < 10_000 else None
     if not match:
@@ -103,3 +107,8 @@ def spelling(cell: str) -> Spelling | None:
     if with_point is None and with_comma is None:
         return None
     return Spelling(with_point, with_comma, before or after)
+
+
+def roughly(number: Number | None) -> float:
+    """The nearest float within its range, or NaN for no number."""
+    return math.nan if number is None else float(max(-_LARGEST, min(number, _LARGEST)))

@@ -1,17 +1,20 @@
 """Dicts, arrays, data frames and priors, as distributions."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.data.cells import WEIGHT_COLUMNS
-from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.data.texts import WEIGHT_COLUMNS, names_weights
+from auctiondsl.errors import InputError
 from auctiondsl.exact.columns import Column, encode, zipped
 from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation.python_values import from_python
-from auctiondsl.language.evaluation.scope import WorkLimit, are_named
+from auctiondsl.language.evaluation.scope import WorkLimit
+from auctiondsl.language.tables import frames
+from auctiondsl.problem.labelled import plain, values_in_order
 from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
 from auctiondsl.values.distributions import (
     Blend,
@@ -23,7 +26,8 @@ from auctiondsl.values.distributions import (
     blocks_of,
     over_common_denominator,
 )
-from auctiondsl.values.value import Value, counted, is_number, listing, shown
+from auctiondsl.values.value import Value, is_number, shown
+from auctiondsl.wording import counted, listing
 
 
 class Contents(NamedTuple):
@@ -32,6 +36,7 @@ class Contents(NamedTuple):
     example: Value
     #: The bidders' names, if the container has any.
     labels: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
 
 def _nowhere(row: int, column: int | None) -> None:
@@ -39,8 +44,15 @@ def _nowhere(row: int, column: int | None) -> None:
 
 
 def contents_of(
-    prior: Any, values: Any, weights: Any, bidders: tuple[str, ...], budget: WorkLimit
+    prior: Any,
+    values: Any,
+    weights: Any,
+    bidders: tuple[str, ...],
+    budget: WorkLimit,
+    items: tuple[str, ...] = (),
 ) -> Contents:
+    if frames.is_series(prior) and str(prior.name).casefold() in WEIGHT_COLUMNS:
+        prior = prior.to_frame().reset_index()
     weighted = isinstance(prior, Prior | Mapping)
     if weights is not None and (weighted or values is not None):
         raise InputError("this prior has its own weights", "Leave out weights=.")
@@ -50,9 +62,9 @@ def contents_of(
         example = from_python([support[0] for support in prior.supports], budget)
         return Contents(_from_prior(prior, budget, {}), example)
     if isinstance(prior, Mapping):
-        return _from_points(list(prior), list(prior.values()), budget)
+        prior, weights = list(prior), list(prior.values())
     if hasattr(prior, "columns"):
-        return _from_frame(prior, weights, bidders, budget)
+        return _from_rows(frames.from_frame(prior, bidders), weights, bidders, items, budget)
     if hasattr(prior, "to_frame"):
         hint = "Pass series.to_dict() if it holds probabilities, or series.to_frame() for values."
         raise InputError("a series could hold either probabilities or values", hint)
@@ -60,19 +72,43 @@ def contents_of(
         hint = "Give a dict of profiles, an array or a data frame. For a file, use load."
         raise InputError(f"a prior cannot be made from {repr(prior)[:40]}", hint)
     if values is not None:
-        return _from_grid(
-            np.asarray(prior, None if hasattr(prior, "shape") else object), values, budget
-        )
-    if isinstance(prior, np.ndarray) and prior.dtype != object:
-        return _from_array(prior, weights, budget)
-    return _from_points(list(prior), weights, budget)
+        grid = np.asarray(plain(prior), None if hasattr(prior, "shape") else object)
+        return _from_grid(grid, plain(values), budget)
+    prior = plain(prior)
+    if not isinstance(prior, np.ndarray) or prior.dtype == object:
+        prior = list(prior)
+    if rows := frames.from_records(prior):
+        return _from_rows(rows, weights, bidders, items, budget)
+    if isinstance(prior, np.ndarray):
+        return _from_array(prior, frames.weights_by_row(weights), budget)
+    return _from_points(prior, frames.weights_by_row(weights), items, budget)
 
 
-def _column(entries: Any, budget: WorkLimit) -> Column:
+def _values(entries: Iterable[Any], budget: WorkLimit, place: Callable[[int], str]) -> list[Value]:
+    """The entries as values. `place` says where one is, given its position."""
+    values: list[Value] = []
+    for entry in entries:
+        try:
+            values.append(from_python(entry, budget))
+        except InputError as error:
+            if entry is None or str(entry) in ("nan", "<NA>", "NaT"):
+                hint = "Drop such rows, or if it means no bid, put 0 there, as fillna(0) does."
+                raise InputError(
+                    f"{place(len(values))} is missing, or not a number", hint
+                ) from None
+            raise InputError(f"in {place(len(values))}, {error.message}", error.hint) from None
+    return values
+
+
+def _column(entries: Any, budget: WorkLimit, place: Callable[[int], str]) -> Column:
     if isinstance(entries, np.ndarray) and entries.dtype.kind in "biuf":
         distinct, codes = np.unique(entries, return_inverse=True)
-        return Column([from_python(value, budget) for value in distinct], codes)
-    return encode(from_python(entry, budget) for entry in entries)
+        return Column(_values(distinct, budget, lambda k: place(int(np.argmax(codes == k)))), codes)
+    return encode(_values(entries, budget, place))
+
+
+def _cell(index: Sequence[Any], column: object, row: int) -> str:
+    return f"row {listing([str(index[row])])}, column {listing([str(column)])}"
 
 
 def _weights(given: Any, count: int, budget: WorkLimit) -> Rationals:
@@ -82,7 +118,8 @@ def _weights(given: Any, count: int, budget: WorkLimit) -> Rationals:
         return Rationals(np.ones(count, dtype=np.int64))
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError("weights lists one number for each profile")
-    values, codes = _column(given.ravel() if isinstance(given, np.ndarray) else given, budget)
+    entries = given.ravel() if isinstance(given, np.ndarray) else given
+    values, codes = _column(entries, budget, lambda row: f"the weight of row {row}")
     if len(codes) != count:
         raise InputError(f"{counted(len(codes), 'weight')} for {counted(count, 'profile')}")
     for weight in values:
@@ -96,10 +133,26 @@ def _listed(blocks: list[Block], observations: int | None) -> Contents:
     return Contents(Listed(blocks, None, observations), blocks[0].point(0))
 
 
-def _from_points(points: list[Any], weights: Any, budget: WorkLimit) -> Contents:
+def _from_points(
+    points: list[Any], weights: Any, items: tuple[str, ...], budget: WorkLimit
+) -> Contents:
     amounts = _weights(weights, len(points), budget)
-    blocks = blocks_of([from_python(point, budget) for point in points], amounts, _nowhere)
-    return _listed(blocks, len(points) if weights is None else None)
+    if len(items) > 1:
+        points = [_by_item(point, items) for point in points]
+    try:
+        values = _values(points, budget, lambda row: f"row {row}")
+    except InputError:
+        for row, point in enumerate(points):  # Look again, for the column.
+            if isinstance(point, list | tuple | np.ndarray):
+                _values(point, budget, partial(_cell, range(len(points)), row=row))
+        raise
+    return _listed(blocks_of(values, amounts, _nowhere), len(points) if weights is None else None)
+
+
+def _by_item(profile: Any, items: tuple[str, ...]) -> Any:
+    if not isinstance(profile, list | tuple):
+        return profile
+    return [values_in_order(values, items) for values in profile]
 
 
 def _from_array(array: NDArray[Any], weights: Any, budget: WorkLimit) -> Contents:
@@ -109,13 +162,12 @@ def _from_array(array: NDArray[Any], weights: Any, budget: WorkLimit) -> Content
     count = len(array)
     amounts = _weights(weights, count if array.size else 0, budget)
     seats = array.reshape(count, 1).T if array.ndim == 1 else array.swapaxes(0, 1)
-    columns = tuple(
-        _column(seat, budget)
-        if seat.ndim == 1
-        else zipped([_column(c, budget) for c in seat.T], count)
-        for seat in seats
-    )
-    block = Block(columns, array.ndim == 1, amounts, _nowhere)
+    columns = []
+    for k, seat in enumerate(seats):
+        place = partial(_cell, range(count), k)
+        parts = [_column(part, budget, place) for part in seat.reshape(count, -1).T]
+        columns.append(parts[0] if seat.ndim == 1 else zipped(parts, count))
+    block = Block(tuple(columns), array.ndim == 1, amounts, _nowhere)
     return _listed([block], count if weights is None else None)
 
 
@@ -132,37 +184,32 @@ def _from_grid(table: NDArray[Any], values: Any, budget: WorkLimit) -> Contents:
     raise InputError(message, "Give a list of types for each axis, as long as that axis.")
 
 
-def _from_frame(frame: Any, weights: Any, bidders: tuple[str, ...], budget: WorkLimit) -> Contents:
-    labels = {str(label): label for label in frame.columns}
-    if len(labels) < len(frame.columns):
-        raise InputError("two columns of the frame have the same name")
-
-    def entries(name: str) -> NDArray[Any]:
-        found = name if name in labels else {k.casefold(): k for k in labels}.get(name.casefold())
-        if found is None:
-            hint = f"{did_you_mean(name, labels)} Its columns are {listing(labels)}."
-            raise InputError(f"the frame has no column {listing([name])}", hint.strip())
-        return np.asarray(frame[labels[found]])
-
-    taken = {bidder.casefold() for bidder in bidders}
-    weighing = [name for name in labels if name.casefold() in set(WEIGHT_COLUMNS) - taken]
-    if isinstance(weights, str):
-        weighing, weights = [weights, *weighing], entries(weights)
-    elif weights is None and len(weighing) > 1:
-        message = f"the frame has several columns of weights: {listing(weighing)}"
-        raise InputError(message, f'Choose one, as in weights="{weighing[0]}".')
-    elif weights is None and weighing:
-        weights = entries(weighing[0])
-    else:
-        weighing.insert(0, "")
-    names = [name for name in labels if name not in weighing]
-    titled = all(isinstance(labels[name], str) for name in names)
-    names = list(bidders) if titled and are_named(bidders) else names
-    amounts = _weights(weights, len(frame) if names else 0, budget)
-    block = Block(tuple(_column(entries(name), budget) for name in names), False, amounts, _nowhere)
-    counts = weights is None or (weighing[0].casefold() == "count" and amounts.denominator == 1)
+def _from_rows(
+    rows: frames.LabelledRows,
+    weights: Any,
+    bidders: tuple[str, ...],
+    items: tuple[str, ...],
+    budget: WorkLimit,
+) -> Contents:
+    weighing = frames.weight_column(rows, weights, bidders)
+    seats, labels = frames.bidder_columns(rows, weights, bidders, items)
+    count = len(rows.index) if seats else 0
+    given = rows.columns[weighing] if weighing else frames.weights_by_row(weights, rows.index)
+    amounts = _weights(given, count, budget)
+    columns = []
+    for names in seats:
+        parts = [_column(rows.columns[k], budget, partial(_cell, rows.index, k)) for k in names]
+        columns.append(parts[0] if len(parts) == 1 else zipped(parts, count))
+    counts = given is None or (str(weighing).casefold() == "count" and amounts.denominator == 1)
+    block = Block(tuple(columns), False, amounts, _nowhere)
     contents = _listed([block], total(amounts.numerators) if counts else None)
-    return contents._replace(labels=tuple(names) if titled else ())
+    unused = [name for name in rows.columns if not any(name in names for names in seats)]
+    notes = tuple(
+        f'each row counts once; weights="{listing([name])}" would weigh them'
+        for name in unused
+        if given is None and names_weights(name)
+    )
+    return contents._replace(labels=labels, notes=notes)
 
 
 def _from_prior(prior: Prior, budget: WorkLimit, done: dict[int, Distribution]) -> Distribution:

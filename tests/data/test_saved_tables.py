@@ -76,7 +76,7 @@ def test_what_was_skipped_or_guessed_is_reported(tmp_path: Path, form: str, note
         ("a;b\n1.200;3", 'decimal="."', 'decimal=","', 1200),
         ("a\tb\n1.200\t3\n1200\t3", "is ambiguous", 'decimal=","', 1200),
         ("цена,b\n7,3".encode("cp1251"), "encoding=", 'encoding="cp1251"', 7),
-        ("a b\n7 3", "delimiter=", 'delimiter=" "', 7),
+        ("a b\n7 300", "delimiter=", 'delimiter=" "', 7),
         ("a,b\nUSD,USD\n7,3", "header=2", "header=2", 7),
         ("0,1\n7,3", "could be values, or number the columns", "header=1", 7),
         ("7,oops\n7,3", "mixes numbers and text", "header=1", 7),
@@ -152,6 +152,7 @@ def test_a_workbook(tmp_path: Path) -> None:
 
 
 def test_a_workbook_without_openpyxl(tmp_path: Path, monkeypatch: pytest.MonkeyPatch) -> None:
+    pytest.importorskip("openpyxl").Workbook().save(tmp_path / "t.xlsx")
     monkeypatch.setitem(sys.modules, "openpyxl", None)
     with pytest.raises(InputError, match=r'pip install "\.\[excel\]"'):
-        read(tmp_path, b"PK\x03\x04")
+        read(tmp_path, (tmp_path / "t.xlsx").read_bytes())

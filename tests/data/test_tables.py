@@ -125,7 +125,7 @@ def test_text_that_matches_loosely_or_never_is_reported(read: Read) -> None:
         (LOG, "bidders 2", "auction=lot, value=bids", "no column bids\n.*\n.*\nDid you mean bid?"),
         (LOG, "bidders 2", "auction=lot, valu=bid", "Did you mean value?"),
         (LOG, "bidders 2", "auction=lot", "auction= needs value= too"),
-        (LOG, "bidders 2", "auction=lot, value=bid, weight=2", "weight= cannot go with auction="),
+        (LOG, "bidders 2", "auction=lot, value=bid, profile=2", "profile= cannot go with auction="),
         (LOG, "bidders 2", "auction=lot + 1, value=bid", "expected the name of a column"),
         (LOG, "bidders 2", "auction=lot, value=who", 't.csv:2:3: "ann" in column Who is not a'),
         (LOG, "bidders 2", "auction=lot, value=bid - 3", "t.csv:6:7: the value -1 is negative"),

@@ -4,23 +4,35 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.data.cells import WEIGHT_COLUMNS, Table, TableColumn
-from auctiondsl.data.files import Format
-from auctiondsl.errors import AuctionError, InputError, Place, did_you_mean
+from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.summaries import Roles
+from auctiondsl.data.texts import WEIGHT_COLUMNS
+from auctiondsl.errors import AuctionError, InputError, Place
 from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals, total
+from auctiondsl.exact.ratios import Mask
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import are_named
 from auctiondsl.language.forms.distributions import require_total_of_one
-from auctiondsl.language.syntax.tree import Call, Constant, Listing, Name, Node, Option, free_names
+from auctiondsl.language.syntax.tree import Call, Listing, Node, free_names
 from auctiondsl.language.tables import bid_logs
+from auctiondsl.language.tables.observed import Conditions, Observed, disagreeing, for_conditions
+from auctiondsl.language.tables.options import (
+    EXPRESSIONS,
+    LABELS,
+    label_names,
+    read_format,
+    read_options,
+)
 from auctiondsl.language.tables.profiles import (
     expected_names,
     match_columns,
     seat_types,
     weight_column,
 )
-from auctiondsl.language.tables.rows import Selection, read_table
+from auctiondsl.language.tables.rows import Selection
+from auctiondsl.language.tables.stored import StoredTable
+from auctiondsl.problem.priors.observations import Observations
 from auctiondsl.values.distributions import (
     Block,
     Distribution,
@@ -28,11 +40,9 @@ from auctiondsl.values.distributions import (
     Shuffled,
     over_common_denominator,
 )
-from auctiondsl.values.value import counted, listing, shown
+from auctiondsl.values.value import shown
+from auctiondsl.wording import counted, listing
 
-_EXPRESSIONS = ("profile", "weight", "value", "where")
-_LABELS = ("auction", "bidder")
-OPTIONS = (*_EXPRESSIONS, *_LABELS, *Format._fields)
 _USAGE = 'data("file.csv"), or data("file.csv", auction=COLUMN, value=EXPRESSION)'
 
 
@@ -41,7 +51,7 @@ def data(evaluator: Evaluator, call: Call) -> Distribution:
     if not evaluator.scope.bidders:
         hint = "Add a line such as: bidders 2"
         raise InputError("a table cannot be read without a bidders statement", hint)
-    options = _options(evaluator, call)
+    options = read_options(evaluator, call)
     try:
         return _Reading(evaluator, call, path, options).distribution()
     except AuctionError as error:
@@ -49,61 +59,6 @@ def data(evaluator: Evaluator, call: Call) -> Distribution:
             raise
         hint = f"{error.hint}\nThe table is read at {evaluator.place(call)}.".strip()
         raise type(error)(error.message, hint, error.place) from None
-
-
-def _options(evaluator: Evaluator, call: Call) -> dict[str, Node]:
-    error = evaluator.source.error
-    given: dict[str, Option] = {}
-    for option in call.options:
-        name = option.name.text
-        if name not in OPTIONS:
-            hint = did_you_mean(name, OPTIONS) or f"Its options are {listing(OPTIONS)}."
-            raise error(option.name, f"data has no option {name}", hint)
-        if given.setdefault(name, option) is not option:
-            raise error(option.name, f"{name}= is given twice", "Keep one of them.")
-    if logged := [name for name in ("auction", "value", "bidder") if name in given]:
-        for name in ("profile", "weight"):
-            if name in given:
-                hint = "A row is either a whole profile (profile=, weight=) or one bid."
-                raise error(given[name].name, f"{name}= cannot go with {logged[0]}=", hint)
-        for name in ("auction", "value"):
-            if name not in given:
-                hint = "With a bid in each row, write auction=COLUMN, value=EXPRESSION."
-                raise error(given[logged[0]].name, f"{logged[0]}= needs {name}= too", hint)
-    return {name: option.value for name, option in given.items()}
-
-
-def _format(evaluator: Evaluator, options: dict[str, Node]) -> Format:
-    error = evaluator.source.error
-    texts = {
-        k: evaluator.text(options[k]) for k in ("delimiter", "decimal", "encoding") if k in options
-    }
-    delimiter = texts.get("delimiter")
-    delimiter = "\t" if delimiter in ("\\t", "tab") else delimiter
-    if delimiter is not None and (len(delimiter) != 1 or delimiter == '"'):
-        raise error(options["delimiter"], "a delimiter is one character", 'Such as ";" or "\\t".')
-    if texts.get("decimal", ".") not in (".", ","):
-        raise error(options["decimal"], 'the decimal mark is "." or ","')
-    sheet = header = None
-    if node := options.get("sheet"):
-        numbered = not isinstance(node, Name) or evaluator.knows(node.text)
-        numbered = numbered and isinstance(evaluator.value(node), int)
-        sheet = evaluator.count(node, "a sheet's number") if numbered else evaluator.text(node)
-    if node := options.get("header"):
-        header = evaluator.count(node, "the header's line") if evaluator.number(node) else 0
-    return Format(delimiter, texts.get("decimal"), texts.get("encoding"), sheet, header)
-
-
-def _label_names(evaluator: Evaluator, node: Node) -> list[Name]:
-    """The columns that `auction=` or `bidder=` names: one, or several that identify it together."""
-    names = []
-    for part in node.elements if isinstance(node, Listing) and node.elements else [node]:
-        if isinstance(part, Constant) and isinstance(part.value, str):
-            part = Name(part.start, part.end, part.value)
-        if not isinstance(part, Name):
-            raise evaluator.source.error(part, "expected the name of a column")
-        names.append(part)
-    return names
 
 
 def _require_no_numbered_header(table: Table) -> None:
@@ -121,30 +76,41 @@ class _Reading:
     ) -> None:
         self._evaluator, self._scope, self._options = evaluator, evaluator.scope, options
         self._place = evaluator.place(call)
-        self._labels = {k: _label_names(evaluator, options[k]) for k in _LABELS if k in options}
-        nodes = [options[name] for name in _EXPRESSIONS if name in options]
+        self._labels = {k: label_names(evaluator, options[k]) for k in LABELS if k in options}
+        nodes = [options[name] for name in EXPRESSIONS if name in options]
         nodes += [name for names in self._labels.values() for name in names]
         wanted = [name.text for node in nodes for name in free_names(node)]
         if "profile" not in options and "value" not in options:
             wanted += expected_names(self._scope)
-        written = _format(evaluator, options)
+        written = read_format(evaluator, options)
         with evaluator.source.blaming(path):
-            self._table = read_table(evaluator.text(path), self._scope, written, wanted)
+            roles = self._roles()
+            self._stored = StoredTable.at(evaluator.text(path), self._scope, written, wanted, roles)
+            self._table = self._stored.table(self._scope)
         evaluator.budget.spend(len(self._table.lines))
         if written.header is None:
             _require_no_numbered_header(self._table)
         self._selection = Selection(evaluator, self._table, nodes)
-        self._table.in_use += [c for name in _EXPRESSIONS for c in self._mentioned(name)]
+        self._table.in_use += [c for name in EXPRESSIONS for c in self._mentioned(name)]
         self._report = [f"read {counted(len(self._table.lines), 'row')}"]
+
+    def _roles(self) -> Roles:
+        options, bidders = self._options, self._scope.bidders
+        valued = options.get("value") or options.get("profile")
+        return Roles(
+            [name.text for name in self._labels.get("auction", [])],
+            [name.text for name in free_names(valued)] if valued else expected_names(self._scope),
+            bidders if are_named(bidders) else (),
+        )
 
     def distribution(self) -> Distribution:
         table, selection = self._table, self._selection
         if where := self._options.get("where"):
             selection.keep(where)
             self._report.append(f"filtered out {len(table.lines) - len(selection.rows):,}")
+        selection.require_saved()
         result = self._from_bids() if "value" in self._options else self._from_profiles()
-        summary = f"{table.file.name}: {'; '.join([*self._report, *table.skipped])}"
-        self._scope.notes += [summary, *table.file.notes]
+        self._scope.notes += table.notes(self._report, selection.rows)
         return result
 
     def _mentioned(self, option: str) -> list[TableColumn]:
@@ -158,21 +124,59 @@ class _Reading:
             hint = "Mend the row, or leave out such rows with where=."
             raise InputError(message, hint, self._selection.blame(cells, row))
 
+    def _missing(self, columns: Sequence[TableColumn]) -> Mask:
+        """For each row, whether `missing=` filled in all these cells."""
+        rows = self._selection.rows
+        if self._table.written.missing is None or not columns:
+            return np.zeros(len(rows), dtype=bool)
+        missing: Mask = np.all([column.is_missing(rows) for column in columns], axis=0)
+        return missing
+
+    def _observed(
+        self,
+        block: Block,
+        count: int | None,
+        absent: Mask,
+        auctions: Index,
+        anonymous: bool = False,
+        advice: str = "",
+    ) -> Observed:
+        """`auctions` has the block's row for each of the table's rows that is in use."""
+        first = np.unique(auctions, return_index=True)[1]
+        scope = for_conditions(self._scope)
+        where = Conditions(self._stored, scope, self._selection.rows, auctions, first)
+        table = Observations(
+            block.columns, block.weights, count is not None, anonymous, absent, where
+        )
+        return Observed(block, self._place, count, advice, table)
+
+    def _from_expression(self, profile: Node) -> Listed:
+        table, selection = self._table, self._selection
+        weights, count = self._weights(None)
+        unused = {c.title for c in table.columns if c.key in WEIGHT_COLUMNS}
+        if unused and "weight" not in self._options:
+            table.skipped.append(f"counted each row once (weight= would use {listing(unused)})")
+        blocks = selection.blocks(profile, weights)
+        if len(blocks) > 1:
+            return Listed(blocks, self._place, count)
+        entries = profile.elements if isinstance(profile, Listing) else [profile]
+        absent = np.column_stack([self._missing(selection.columns_in(e)) for e in entries])
+        if len(entries) != len(blocks[0].columns):
+            absent = np.zeros((len(weights), len(blocks[0].columns)), dtype=bool)
+        return self._observed(blocks[0], count, absent, np.arange(len(weights)))
+
     def _from_profiles(self) -> Listed:
         table, selection, scope = self._table, self._selection, self._scope
-        profile, weighing = self._options.get("profile"), self._mentioned("weight")
-        own = None if profile or "weight" in self._options else weight_column(table, scope)
-        if profile:
-            weights, observations = self._weights(None)
-            unused = {c.title for c in table.columns if c.key in WEIGHT_COLUMNS}
-            if unused and "weight" not in self._options:
-                table.skipped.append(f"counted each row once (weight= would use {listing(unused)})")
-            return Listed(selection.blocks(profile, weights), self._place, observations)
-        taken = [own] if own else weighing
+        if profile := self._options.get("profile"):
+            return self._from_expression(profile)
+        own = None if "weight" in self._options else weight_column(table, scope)
+        taken = [own] if own else self._mentioned("weight")
         seats = match_columns(table, scope, taken, self._mentioned("where"))
         table.in_use += taken
         columns = tuple(seat_types(cells, selection.rows) for cells in seats)
-        weights, observations = self._weights(own)
+        weights, count = self._weights(own)
+        if own:
+            table.skipped.insert(1, f"weighed the rows by column {listing([own.title])}")
 
         def blame(row: int, seat: int | None) -> Place:
             return selection.blame([cells[0] for cells in seats], row, seat)
@@ -184,7 +188,8 @@ class _Reading:
                 f"delimiter=, or draw values independently: iid(data(...), {len(scope.bidders)})."
             )
         block = Block(columns, len(columns) == 1, weights, blame)
-        return Listed([block], self._place, observations, advice)
+        absent = np.column_stack([self._missing(cells) for cells in seats])
+        return self._observed(block, count, absent, np.arange(len(weights)), advice=advice)
 
     def _weights(self, column: TableColumn | None) -> tuple[Rationals, int | None]:
         """Each row's weight, and how many observations they stand for if that is known."""
@@ -230,17 +235,32 @@ class _Reading:
             bidders = bid_logs.identities(who, everyone, "bidder")
         values, cells = selection.numbers(self._options["value"]), self._mentioned("value")
         self._require_not_negative(values, "value", cells)
-        log = bid_logs.gather(values, auctions, bidders, seated, len(names), self._scope.budget)
+        auctions, first = bid_logs.in_order_of_appearance(auctions)
+        log = bid_logs.gather(values, auctions, bidders, seated, self._scope)
         self._report += log.report
 
         def blame(row: int, seat: int | None) -> Place:
             origin = int(log.origins[row, seat or 0])
             return self._place if origin < 0 else selection.blame(cells, origin)
 
-        count = len(log.origins)
-        block = Block(log.columns, False, Rationals(np.ones(count, dtype=np.int64)), blame)
-        listed = Listed([block], self._place, count)
-        return listed if seated or len(names) == 1 else Shuffled(listed, self._place)
+        block = Block(log.columns, False, self._auction_weights(auctions, first), blame)
+        count = None if "weight" in self._options else len(first)
+        absent = (log.origins < 0) | self._missing(cells)[log.origins]
+        observed = self._observed(block, count, absent, auctions, anonymous=not seated)
+        return observed if seated or len(names) == 1 else Shuffled(observed, self._place)
+
+    def _auction_weights(self, auctions: Index, first: Index) -> Rationals:
+        weights, _ = self._weights(None)
+        for row in disagreeing(weights.numerators, auctions, first):
+            other = int(first[auctions[row]])
+            line = self._table.lines[self._selection.rows[other]]
+            raise InputError(
+                f"the weight {shown(weights[row])} differs from {shown(weights[other])}, "
+                f"which the same auction has on line {line}",
+                "With auction=, weight= weighs whole auctions, so it must agree within each.",
+                self._selection.blame(self._mentioned("weight"), row),
+            )
+        return weights.take(first)
 
     def _without_strangers(self, auctions: Index, seats: Index) -> tuple[Index, Index]:
         named = seats >= 0

@@ -2,15 +2,20 @@
 
 from collections.abc import Collection, Sequence
 
-from auctiondsl.data.cells import WEIGHT_COLUMNS, Table, TableColumn, column_key
+import numpy as np
+
+from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.texts import WEIGHT_COLUMNS, column_key, names_labels, names_weights
 from auctiondsl.errors import InputError
 from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.numbers import Index
 from auctiondsl.language.evaluation.scope import Scope, are_named
-from auctiondsl.values.value import counted, listing
+from auctiondsl.wording import counted, listing
 
 #: For each bidder, the column of her type, or one for each item.
 BidderColumns = list[list[TableColumn]]
+
+_ROWS_STUDIED = 1_000
 
 
 def _by_item(scope: Scope) -> bool:
@@ -35,6 +40,8 @@ def expected_names(scope: Scope) -> list[str]:
 def weight_column(table: Table, scope: Scope) -> TableColumn | None:
     taken = set(map(column_key, expected_names(scope)))
     found = [c for c in table.columns if c.key in WEIGHT_COLUMNS and c.key not in taken]
+    if len(found) > 1:  # Proportions often stand beside the counts that they come from.
+        found = [column for column in found if column.key != "proportion"] or found
     if len(found) > 1:
         message = f"{table.file.name} has several columns of weights: {_titles(found)}"
         raise InputError(message, f"Choose one, as in data(..., weight={found[0].key}).")
@@ -53,13 +60,56 @@ def match_columns(
 ) -> BidderColumns:
     """Each bidder's columns. `weights` are nobody's, and `filters` only if they are needed."""
     free = [column for column in table.columns if column not in weights]
-    seats = _by_name(table, scope) or _in_order(table, scope, free, filters)
+    named = _by_name(table, scope)
+    seats = named or _in_order(table, scope, free, filters)
     chosen = [column for columns in seats for column in columns]
     table.in_use += chosen
+    table.skipped.insert(0, _who_got_what(scope, seats))
     used = {*chosen, *filters}
     if unused := [column for column in free if column not in used]:
-        table.skipped.append(f"did not use the column{'s' * (len(unused) > 1)} {_titles(unused)}")
+        noun = "column" if len(unused) == 1 else "columns"
+        table.skipped.append(f"did not use the {noun} {_titles(unused)}")
+    for column in () if named else chosen:
+        _warn_if_no_values(table, column, bool(weights))
+    for column in () if weights else unused:
+        if names_weights(column.header):
+            table.skipped.append(f"counted each row once (weight={column.key} would weigh them)")
     return seats
+
+
+def _who_got_what(scope: Scope, seats: BidderColumns) -> str:
+    titles = [" and ".join(map(_spoken, columns)) for columns in seats]
+    if len(seats) < len(scope.bidders):
+        return f"took the values from {listing(titles)}"
+    names = scope.bidders if are_named(scope.bidders) else [f"bidder {k}" for k in scope.bidders]
+    return listing(f"{name} got {title}" for name, title in zip(names, titles, strict=True))
+
+
+def _spoken(column: TableColumn) -> str:
+    """Such as `column Bid`, or `column 3` if its name does not tell it from the others."""
+    unique = column.is_named and len(column.table.called(column.header)) == 1
+    return f"column {column.title if unique else column.position + 1}"
+
+
+def _warn_if_no_values(table: Table, column: TableColumn, weighted: bool) -> None:
+    """A column that is taken for its position alone may hold something else."""
+    about = f"{table.file.name}: column {_titles([column])} was taken for values, but looks like"
+    if names_labels(column.header) or (not weighted and _counts_up(column)):
+        table.file.notes.append(
+            f"{about} labels. For a bid in each row, write auction={column.key} and value=; "
+            "or choose the columns with profile="
+        )
+    elif names_weights(column.header):
+        table.file.notes.append(f"{about} weights. If it is, write weight={column.key}")
+
+
+def _counts_up(column: TableColumn) -> bool:
+    """Whether the cells run 1, 2, 3, 4, 5, or 1001, 1001, 1002, as numbers of rows and lots do."""
+    cells = [cell.strip() for cell in column.cells[:_ROWS_STUDIED]]
+    if len(cells) < 4 or not all(cell.isdecimal() and len(cell) < 19 for cell in cells):
+        return False
+    steps = set(np.diff(list(map(int, cells))).tolist())
+    return (steps == {1} and len(cells) > 4) or ({1} <= steps <= {0, 1} and int(cells[0]) >= 100)
 
 
 def _by_name(table: Table, scope: Scope) -> BidderColumns | None:

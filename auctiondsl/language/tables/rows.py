@@ -1,30 +1,27 @@
 """Expressions over the rows of a table."""
 
-import os
-import unicodedata
-from collections.abc import Callable, Collection, Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
 from functools import partial
-from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn, folded
-from auctiondsl.data.files import Format, open_table
-from auctiondsl.data.layout import lay_out
-from auctiondsl.errors import AuctionError, Place, printable
+from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.dates import Date, written_date
+from auctiondsl.data.files import Format
+from auctiondsl.data.summaries import Roles
+from auctiondsl.data.texts import column_key, folded
+from auctiondsl.errors import AuctionError, Place
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals
-from auctiondsl.exact.ratios import Ratios, Unsupported
-from auctiondsl.files import is_standard_input
+from auctiondsl.exact.ratios import Mask, Ratios, Unsupported
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.evaluation.vectorised import Cells, Frame
-from auctiondsl.language.syntax.parser import parse_formula
-from auctiondsl.language.syntax.source import Source
-from auctiondsl.language.syntax.tree import Node, free_names
+from auctiondsl.language.syntax.tree import Member, Name, Node, children, free_names
+from auctiondsl.language.tables.stored import StoredTable
+from auctiondsl.language.tables.stored import locate as locate
 from auctiondsl.values.distributions import Block, blocks_of
 from auctiondsl.values.value import Cell, Value, is_number, shown
 from auctiondsl.wording import counted
@@ -32,25 +29,8 @@ from auctiondsl.wording import counted
 T = TypeVar("T")
 
 
-def locate(path: str, folder: Path) -> Path:
-    """The file at a path that a user typed, perhaps on another system."""
-    if is_standard_input(path) and not (folder / path).exists():
-        return Path(path)
-    spellings = [path, path.replace("\\", "/"), unicodedata.normalize("NFD", path)]
-    return next(filter(os.path.exists, (folder / p for p in spellings)), folder / path)
-
-
-def read_table(path: str, scope: Scope, written: Format, wanted: Collection[str]) -> Table:
-    file = open_table(locate(path, scope.folder), printable(path), written)
-    return lay_out(file, written, wanted, partial(_type_in_cell, scope))
-
-
-def _type_in_cell(scope: Scope, text: str) -> Value:
-    """A cell may write a type, but cannot see the file's names or open another table."""
-    forms = {name: scope.forms[name] for name in ("oxs", "xor {")}
-    source = Source(text, "")
-    alone = replace(scope, forms=forms, values={}, definitions={})
-    return Evaluator(source, alone).point(parse_formula(source))
+def read_table(path: str, scope: Scope, written: Format, wanted: list[str]) -> Table:
+    return StoredTable.at(path, scope, written, wanted, Roles()).table(scope)
 
 
 class TableCell(Cell):
@@ -58,8 +38,12 @@ class TableCell(Cell):
         self._column = column
         self._row = row
 
+    @property
+    def _text(self) -> str:
+        return str(self._column.texts.at(self._row))
+
     def __str__(self) -> str:
-        return f"the cell {shown(self._column.texts.at(self._row))}"
+        return f"the cell {shown(self._text)}"
 
     def number(self) -> Number:
         return self._column.number(self._row)
@@ -72,11 +56,27 @@ class TableCell(Cell):
             return bool(self.number() == other)
         if isinstance(other, str):
             return bool(self._column.matches(np.array([self._row]), other)[0])
-        if self._column.has_number(self._row) and other._column.has_number(other._row):
+        if self._both_numbers(other):
             return bool(self.number() == other.number())
-        return folded(self._column.texts.at(self._row)) == folded(
-            other._column.texts.at(other._row)
-        )
+        return folded(self._text) == folded(other._text)
+
+    def order(self, other: Cell | str) -> int:
+        if isinstance(other, str):
+            return self._date().order(written_date(other))
+        assert isinstance(other, TableCell)
+        if self._is_date() or other._is_date():
+            return self._date().order(other._date())
+        mine, theirs = self.number(), other.number()
+        return (mine > theirs) - (mine < theirs)
+
+    def _both_numbers(self, other: "TableCell") -> bool:
+        return self._column.has_number(self._row) and other._column.has_number(other._row)
+
+    def _is_date(self) -> bool:
+        return not self._column.has_number(self._row) and any(self._column.dates.distinct)
+
+    def _date(self) -> Date:
+        return self._column.dates.at(self._row)
 
 
 class Selection:
@@ -87,19 +87,26 @@ class Selection:
         self.rows: Index = np.arange(len(table.lines))
         self._evaluator = evaluator
         self._columns: dict[str, TableColumn] = {}
-        for name in (name for node in expressions for name in free_names(node)):
-            with evaluator.source.blaming(name):
-                column = table.find(name.text)
-                defined = evaluator.defines(name.text) or name.text in evaluator.local
-                if column and defined:
-                    message = f"{name.text} is both a column of {table.file.name} and a name here"
-                    raise evaluator.source.error(name, message, "Rename the param or let.")
-                if column:
-                    self._columns[name.text] = column
-                elif name.text in evaluator.scope.definitions and not defined:
-                    raise evaluator.unknown_name(name)
-                elif not evaluator.knows(name.text):
-                    raise table.no_column(name.text, list(evaluator.scope.values))
+        for node in expressions:
+            for name in free_names(node):
+                with evaluator.source.blaming(name):
+                    self._look_up(name, node)
+
+    def _look_up(self, name: Name, expression: Node) -> None:
+        evaluator, table = self._evaluator, self.table
+        column = table.find(name.text)
+        defined = evaluator.defines(name.text) or name.text in evaluator.local
+        if column and not defined:
+            self._columns[name.text] = column
+        elif column and column.key == column_key(name.text):
+            message = f"{name.text} is both a column of {table.file.name} and a name here"
+            raise evaluator.source.error(name, message, "Rename the param or let.")
+        elif name.text in evaluator.scope.definitions and not defined:
+            raise evaluator.unknown_name(name)
+        elif not evaluator.knows(name.text) and not (
+            evaluator.binds(name.text) and _is_position(name, expression)
+        ):
+            raise table.no_column(name.text, list(evaluator.scope.values))
 
     def columns_in(self, node: Node) -> list[TableColumn]:
         return [self._columns[n.text] for n in free_names(node) if n.text in self._columns]
@@ -139,13 +146,22 @@ class Selection:
         except Unsupported:
             return Ratios.of(self._row_by_row(node, self._evaluator.number))
 
+    def meeting(self, condition: Node) -> Mask:
+        for column in self.columns_in(condition):
+            column.require_saved(self.rows)
+        return self._ratios(condition).truth(len(self.rows))
+
     def keep(self, condition: Node) -> None:
         count = len(self.rows)
-        self.rows = self.rows[self._ratios(condition).truth(count)]
+        self.rows = self.rows[self.meeting(condition)]
         if not len(self.rows):
             message = f"this keeps none of the {counted(count, 'row')} of {self.table.file.name}"
             hint = "".join(self.table.file.notes[-1:]) or "The distribution would be empty."
             raise self._evaluator.source.error(condition, message, hint)
+
+    def require_saved(self) -> None:
+        for column in self._columns.values():
+            column.require_saved(self.rows)
 
     def _require_one_unit(self, node: Node) -> None:
         for column in self.columns_in(node):
@@ -164,3 +180,10 @@ class Selection:
             blocks = blocks_of(self._row_by_row(node, self._evaluator.point), weights, blame)
         self._require_one_unit(node)
         return blocks
+
+
+def _is_position(name: Name, node: Node) -> bool:
+    """Whether the name picks a member, as in `scale[ann]`. Elsewhere a bidder's means a column."""
+    if isinstance(node, Member) and node.position == name:
+        return True
+    return any(_is_position(name, child) for child in children(node))
