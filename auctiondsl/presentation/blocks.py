@@ -16,6 +16,8 @@ class Table:
     kept: str = "the first {}"
     #: For each row, the length of a bar to draw beside it, from 0 to 1.
     bars: Sequence[float] = ()
+    #: For each row, the colour that a figure gives it.
+    colours: Sequence[str] = ()
 
     def cut(self, most: int) -> "Table":
         """At most that many rows: the first ones."""

@@ -22,9 +22,10 @@ Floats = NDArray[np.float64]
 
 #: Okabe and Ito's colours, which colour-blind readers can tell apart.
 COLOURS = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00")
+_MORE_COLOURS = (*COLOURS, "#f0e442", "#7f5fa9", "#8c6d31")
 BLANK = "#f1f1ee"
 #: The longest side of a map whose cells are outlined, and of one whose cells hold numbers.
-OUTLINED, _NUMBERED = 16, 7
+OUTLINED, NUMBERED = 16, 9
 _TICKS = 9
 #: From pale to dark, so that it reads in grey too.
 _SHADES = ("#e9f2b0", "#8fd0b8", "#3aa9c2", "#2468ab", "#22368b")
@@ -41,6 +42,14 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.formatter.useoffset": False,
 }
+
+
+def colour_of(rank: int) -> str:
+    """The first colours are the most distinct. Later ones come round again, ever paler."""
+    turn, place = divmod(rank, len(_MORE_COLOURS))
+    pale = (0, 0.55, 0.3)[turn % 3]
+    channels = bytes.fromhex(_MORE_COLOURS[place][1:])
+    return "#" + bytes(round(c + pale * (255 - c)) for c in channels).hex()
 
 
 def floats(numerators: Ints, denominator: int | Fraction) -> Floats:
@@ -134,6 +143,13 @@ def _short(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e6 else f"{value:.3g}"
 
 
+def _number_cells(axes: Any, values: Floats, shown: Any, dark: Any) -> None:
+    size = 9 if values.shape[1] <= 5 else 7
+    for row, column in zip(*np.nonzero(shown), strict=True):
+        text, ink = _short(values[row, column]), "white" if dark[row, column] else "black"
+        axes.text(column, row, text, ha="center", va="center", c=ink, size=size)
+
+
 def heat_map(
     title: str, x: Scale, y: Scale, values: Floats, span: tuple[float, float] | None = None
 ) -> Picture:
@@ -155,12 +171,8 @@ def heat_map(
             cmap=colours.LinearSegmentedColormap.from_list("", _SHADES),
             norm=norm,
         )
-        if max(values.shape) <= _NUMBERED:
-            size = 9 if values.shape[1] <= 5 else 7
-            for row, column in zip(*np.nonzero(values), strict=True):
-                value = values[row, column]
-                ink = "white" if norm(value) > 0.58 else "black"
-                axes.text(column, row, _short(value), ha="center", va="center", c=ink, size=size)
+        if max(values.shape) <= NUMBERED:
+            _number_cells(axes, values, values != 0, dark=norm(values) > 0.58)
         else:
             bar = axes.figure.colorbar(image, format=lambda value, _: _short(value), aspect=28)
             bar.minorticks_off()
@@ -172,8 +184,13 @@ def heat_map(
         )
 
 
-def winner_map(title: str, x: Scale, y: Scale, chances: Floats, alt: str) -> Picture:
-    """`chances[bidder, row, column]`. A small map splits a cell; a large one blends its colours."""
+def winner_map(
+    title: str, x: Scale, y: Scale, chances: Floats, alt: str, prices: Floats | None = None
+) -> Picture:
+    """`chances[bidder, row, column]`. A small map splits a cell; a large one blends its colours.
+
+    `prices[row, column]` are written into the cells, so the map must be at most `NUMBERED` wide.
+    """
     with canvas(title) as axes:
         rgb = optional("matplotlib.colors", "report").to_rgba_array([*COLOURS, BLANK])[:, :3]
         if max(chances.shape[1:]) <= OUTLINED:
@@ -185,6 +202,8 @@ def winner_map(title: str, x: Scale, y: Scale, chances: Floats, alt: str) -> Pic
         else:
             blend = np.einsum("irc,ik->rck", chances, rgb[: len(chances)] - rgb[-1]) + rgb[-1]
             _cells(axes, x, y, blend.clip(0, 1))
+        if prices is not None:
+            _number_cells(axes, prices, chances.any(axis=0) | (prices != 0), dark=chances[0] > 0.6)
         return finished(axes, alt)
 
 

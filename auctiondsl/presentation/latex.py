@@ -56,7 +56,7 @@ _OPENING = r"""% Compile this file, \input it, or copy a table: they need only b
   \def\aucbegin{}\def\aucend{}
 \else
   \def\aucbegin{\documentclass{article}\usepackage{booktabs}\usepackage[margin=1in]{geometry}%
-    \begin{document}}\def\aucend{\end{document}}
+    \begin{document}\sloppy}\def\aucend{\end{document}}
 \fi
 \aucbegin
 \providecommand\toprule{\hline}\providecommand\midrule{\hline}\providecommand\bottomrule{\hline}"""

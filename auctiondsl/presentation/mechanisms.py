@@ -1,172 +1,126 @@
-"""A mechanism in words: who wins and who pays what."""
+"""Outcomes in words: who wins and who pays what."""
 
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 
-import numpy as np
-
 from auctiondsl.certificates.format.writing import plain
-from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
-from auctiondsl.mechanisms.performance import performance
-from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.tables import Option, TableMechanism
+from auctiondsl.errors import printable
+from auctiondsl.mechanisms.mechanism import Lottery, Outcome
 from auctiondsl.presentation.text import (
+    Format,
     bidder_name,
     bids_text,
     brief,
-    decimal,
+    chance_format,
+    item_name,
     money,
-    percent,
-    plural,
+    money_format,
     some,
     table,
 )
 from auctiondsl.problem.auction import Auction
-from auctiondsl.problem.types import Lot, Profile
+from auctiondsl.problem.markets.valuations import Additive
+from auctiondsl.problem.types import Lot, Profile, type_text
 
-#: The most rows of a table that is shown whole, and the rows kept of a longer one.
-_WHOLE, _SAMPLE = 30, 8
-#: Wider bid vectors are not shown.
-_BIDDERS = 8
+#: One bidder's lots, each with its chance.
+Chances = Sequence[tuple[Fraction, Lot]]
 
 
 def lot_text(auction: Auction, lot: Lot) -> str:
+    if auction.general:
+        return printable(lot) if isinstance(lot, str) else f"outcome {type_text(lot, (), money)}"
     if not lot:
         return "nothing"
-    if isinstance(lot, frozenset):
-        names: list[str] = [auction.items[item] for item in sorted(lot)]
-        return ("item" + "s" * (len(lot) > 1) + " ") * names[0].isdigit() + " + ".join(names)
-    return "the item" if auction.valuation == "single-item" else f"a share of {brief(lot)}"
+    if not isinstance(lot, frozenset):
+        return "the item" if auction.valuation == "single-item" else f"a share of {brief(lot)}"
+    names = [auction.items[item] for item in sorted(lot)]
+    if not names[0].isdigit():
+        return " + ".join(names)
+    return f"{'items' if len(names) > 1 else 'item'} {' + '.join(names)}"
 
 
-def outcome_text(auction: Auction, outcome: Outcome) -> str:
+def item_chances(lottery: Chances) -> dict[int, Fraction]:
+    """The chance of each item that may be got, in the items' order."""
+    chances: dict[int, Fraction] = defaultdict(Fraction)
+    for chance, lot in lottery:
+        for item in lot:
+            chances[item] += chance
+    return dict(sorted(chances.items()))
+
+
+def by_items(auction: Auction) -> bool:
+    """Whether each item's chance is all that matters in a lottery."""
+    return isinstance(auction.market, Additive)
+
+
+def lots_text(auction: Auction, lottery: Chances, write: Format = brief) -> str:
+    """What one bidder gets, or with general values what happens."""
+    lots = [(chance, lot) for chance, lot in lottery if lot or auction.general]
+    if len(lottery) == 1 or not lots:
+        return lot_text(auction, lottery[0][1])
+    if not by_items(auction):
+        return ", or ".join(f"{lot_text(auction, lot)} with chance {write(p)}" for p, lot in lots)
+    chances = item_chances(lots)
+    sure = frozenset(item for item, chance in chances.items() if chance == 1)
+    parts = [f"{lot_text(auction, sure)} for sure"] if sure else []
+    parts += [
+        f"{item_name(auction, j)} with chance {write(p)}" for j, p in chances.items() if p < 1
+    ]
+    return ", ".join(parts)
+
+
+def payment_text(auction: Auction, payment: Fraction, write: Format = money) -> str:
+    """For a payment as `lottery` tells it, which in a procurement goes to the bidder."""
+    to_her = payment < 0 if auction.procurement is None else payment >= 0
+    return f"{'is paid' if to_her else 'pays'} {write(abs(payment))}"
+
+
+def gets_verb(auction: Auction) -> str:
+    return "gets" if auction.procurement is None else "supplies"
+
+
+def pays_verb(auction: Auction) -> str:
+    return "pays" if auction.procurement is None else "is paid"
+
+
+def nothing_happens(auction: Auction) -> str:
+    return "no sale" if auction.procurement is None else "no purchase"
+
+
+def bidders_texts(auction: Auction, outcome: Outcome, write: Format) -> list[str]:
+    """A clause for each bidder who gets or pays anything."""
     parts = []
     for i, (lot, payment) in enumerate(zip(outcome.allocation, outcome.payments, strict=True)):
-        gets = "wins" if lot == 1 else f"gets {lot_text(auction, lot)}"
-        pays = f"pays {money(payment)}" if payment >= 0 else f"is paid {money(-payment)}"
-        if lot or payment:
-            parts.append(f"{bidder_name(auction, i)} {f'{gets} and {pays}' if lot else pays}")
-    return "; ".join(parts) or "no sale"
+        deeds = []
+        if lot and not auction.general:
+            deeds.append("wins" if lot == 1 else f"{gets_verb(auction)} {lot_text(auction, lot)}")
+        if payment or (deeds and auction.payments == "allowed"):
+            deeds.append(payment_text(auction, payment, write))
+        if deeds:
+            parts.append(f"{bidder_name(auction, i)} {' and '.join(deeds)}")
+    return parts
 
 
-def lottery_rows(auction: Auction, lottery: Sequence[Outcome]) -> list[str]:
-    """A line for each outcome, with its chance unless it is certain."""
-    chances = [f"{brief(o.probability)}: " * (len(lottery) > 1) for o in lottery]
-    return [chance + outcome_text(auction, o) for chance, o in zip(chances, lottery, strict=True)]
+def outcome_text(auction: Auction, outcome: Outcome, write: Format = money) -> str:
+    """For an outcome as `lottery` tells it."""
+    shared = [lot_text(auction, outcome.allocation[0])] if auction.general else []
+    return "; ".join([*shared, *bidders_texts(auction, outcome, write)]) or nothing_happens(auction)
 
 
-def option_text(auction: Auction, option: Option) -> str:
-    lots = [(chance, lot) for chance, lot in option.lottery if lot]
-    texts = (lot_text(auction, lot) + f" with chance {brief(p)}" * (p != 1) for p, lot in lots)
-    return ", or ".join(texts) or "nothing"
-
-
-def buyer_menu(mechanism: TableMechanism) -> list[tuple[Option, list[int]]]:
-    """One buyer's options by price, each with the rows of the prior that choose it."""
-    chosen: dict[Option, list[int]] = defaultdict(list)
-    for row, point in enumerate(mechanism.auction.support.tolist()):
-        chosen[mechanism.entries[tuple(point)].option(0)].append(row)
-    return sorted(chosen.items(), key=lambda pair: pair[0].price)
-
-
-def _menu(mechanism: TableMechanism) -> str:
-    auction, joint = mechanism.auction, mechanism.auction.joint
-    rows = [
-        (
-            money(option.price),
-            option_text(auction, option),
-            brief(Fraction(sum(joint.weights[who].tolist()), joint.total)),
-            some([bids_text(auction, joint.types[0][k]) for k in who], 4)
-            if len(who) < 5
-            else plural(len(who), "type"),
-        )
-        for option, who in buyer_menu(mechanism)
-    ]
-    more = f"\n  and {plural(len(rows) - _WHOLE, 'dearer option')}" * (len(rows) > _WHOLE)
-    header = ("price", "for", "chance", "chosen by")
-    return f"The buyer picks from this menu:\n{table(header, rows[:_WHOLE])}{more}"
-
-
-def offers_text(offers: Sequence[tuple[Fraction, Fraction]]) -> str:
-    return ", ".join(money(price) + f" with chance {brief(p)}" * (p != 1) for price, p in offers)
-
-
-def _prices(mechanism: PriceMechanism) -> str:
-    auction = mechanism.auction
-    rows = []
-    for i, menus in enumerate(mechanism.menus):
-        for others, offers in sorted(menus.items()):
-            bids = [bids_text(auction, b) for b in auction.bids_at((*others[:i], 0, *others[i:]))]
-            bids[i] = "_"
-            rows.append((auction.bidders[i], f"({', '.join(bids)})", offers_text(offers)))
-    if not rows:
-        return "The item is never sold."
-    if len(auction.bidders) == 1:
-        return f"The buyer is offered the item at the price {rows[0][2]}."
-    return (
-        "Each bidder faces a price that the others' bids set, and wins if her bid reaches it.\n"
-        "Against bids that are not listed, she cannot win.\n"
-        + table(("bidder", "others bid", "her price"), rows)
-    )
-
-
-def _profiles(mechanism: Mechanism) -> str:
-    auction, joint = mechanism.auction, mechanism.auction.joint
-    whole = joint.size <= _WHOLE
-    shown = range(joint.size) if whole else np.argsort(-joint.weights, kind="stable")[:_SAMPLE]
-    rows = []
-    for k in shown:
-        bids = joint.profile(joint.index[k])
-        first, *rest = lottery_rows(auction, mechanism.lottery(bids))
-        rows.append(
-            (bids_text(auction, bids), brief(Fraction(int(joint.weights[k]), joint.total)), first)
-        )
-        rows += [("", "", text) for text in rest]
-    lead = "At each profile:" if whole else f"At the {_SAMPLE} likeliest profiles:"
-    return f"{lead}\n{table(('bids', 'chance', 'outcome'), rows)}"
-
-
-def _averages(mechanism: Mechanism) -> str:
-    seen, names = performance(mechanism), mechanism.auction.bidders
-    rows = [
-        (name, percent(served), decimal(paid), decimal(received - paid))
-        for name, served, paid, received in zip(
-            names, seen.served, seen.paid, seen.received, strict=True
-        )
-    ]
-    more = f"\n  and {plural(len(rows) - _WHOLE, 'more bidder')}" * (len(rows) > _WHOLE)
-    return (
-        f"On average (something is sold {percent(seen.sale)} of the time):\n"
-        f"{table(('bidder', 'wins', 'pays', 'keeps'), rows[:_WHOLE])}{more}"
-    )
-
-
-def describe(mechanism: Mechanism) -> str:
-    """The whole rule where it is short, else a summary."""
-    auction = mechanism.auction
-    if isinstance(mechanism, TableMechanism) and len(auction.bidders) == 1:
-        return _menu(mechanism)
-    narrow = len(auction.bidders) <= _BIDDERS
-    if (
-        isinstance(mechanism, PriceMechanism)
-        and narrow
-        and sum(map(len, mechanism.offers)) <= _WHOLE
-    ):
-        few = len(auction.bidders) > 1 and auction.joint.size <= _SAMPLE
-        return "\n\n".join([_prices(mechanism), *([_profiles(mechanism)] if few else [])])
-    if narrow and auction.joint.size <= _WHOLE:
-        return _profiles(mechanism)
-    parts = [_averages(mechanism), *([_profiles(mechanism)] if narrow else [])]
-    return "\n\n".join([*parts, "`auc run` gives the outcome at any bids; `auc report` draws it."])
+def lottery_rows(auction: Auction, lottery: Sequence[Outcome]) -> list[tuple[str, str]]:
+    """Each outcome's chance, and the outcome."""
+    chance = chance_format(outcome.probability for outcome in lottery)
+    paid = money_format(payment for outcome in lottery for payment in outcome.payments)
+    return [(chance(o.probability), outcome_text(auction, o, paid)) for o in lottery]
 
 
 def run_text(auction: Auction, bids: Profile, lottery: Sequence[Outcome], drawn: Outcome) -> str:
     lead = f"At the bids ({some([bids_text(auction, bid) for bid in bids], 12)}):"
     if len(lottery) == 1:
         return f"{lead} {outcome_text(auction, drawn)}"
-    rows = ((brief(outcome.probability), outcome_text(auction, outcome)) for outcome in lottery)
-    return f"{lead}\n{table(('chance', 'outcome'), rows)}\nDrawn: {outcome_text(auction, drawn)}"
+    rows = table(("chance", "outcome"), lottery_rows(auction, lottery))
+    return f"{lead}\n{rows}\nDrawn: {outcome_text(auction, drawn)}"
 
 
 def why_no_sale(auction: Auction, bids: Profile, lottery: Sequence[Outcome]) -> str:
@@ -182,8 +136,9 @@ def why_no_sale(auction: Auction, bids: Profile, lottery: Sequence[Outcome]) -> 
     )
 
 
-def run_json(bids: Profile, lottery: Sequence[Outcome], drawn: Outcome) -> dict[str, object]:
+def run_json(bids: Profile, lottery: Lottery, drawn: Outcome) -> dict[str, object]:
     def shown(outcome: Outcome) -> dict[str, object]:
         return {name: plain(value) for name, value in vars(outcome).items()}
 
-    return {"bids": plain(bids), "lottery": list(map(shown, lottery)), "draw": shown(drawn)}
+    told = lottery.auction.told(bids)
+    return {"bids": plain(told), "lottery": list(map(shown, lottery)), "draw": shown(drawn)}

@@ -2,24 +2,30 @@
 
 import math
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 
 from auctiondsl.errors import display_width, printable
 from auctiondsl.exact.numbers import count_text, number_text
 from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.demands import demands
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Mixture
 from auctiondsl.problem.types import Profile, Type, type_text
+from auctiondsl.wording import counted
 
 #: A fraction longer than this is shown by its decimal alone: in a table, and in a sentence.
 _CELL, _SENTENCE = 24, 64
+#: The longest fraction that a column of fractions may have.
+_COLUMN = 15
 #: Characters across the terminal.
 _WIDTH = 100
 #: The most bids (profiles times bidders) that are listed only to show or count them.
 _FEW_BIDS = 200_000
 DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
+#: A way to write numbers.
+Format = Callable[[Fraction], str]
 
 
 def decimal(value: Fraction, digits: int = 6, rounding: str = NEAREST) -> str:
@@ -61,19 +67,48 @@ def percent(value: Fraction) -> str:
     return {"0.0%": "<0.1%", "100.0%": ">99.9%"}.get(text, text) if 0 < value < 1 else text
 
 
+def _is_short_decimal(value: Fraction) -> bool:
+    text = decimal(value, 12)
+    return 10**5 % value.denominator == 0 and "e" not in text and Fraction(text) == value
+
+
 def money(value: Fraction) -> str:
     """A bid or a price: as a decimal if a short one is exact, as people give them."""
-    text = decimal(value, 12)
-    short = 10**4 % value.denominator == 0 and "e" not in text and Fraction(text) == value
-    return text if short else brief(value)
+    return decimal(value, 12) if _is_short_decimal(value) else brief(value)
 
 
-def bids_text(auction: Auction, bids: Type | Profile) -> str:
-    return type_text(bids, auction.items, money)
+def _rounded(value: Fraction) -> str:
+    text = decimal(value)
+    return text if Fraction(text) == value else f"≈{text}"
+
+
+def chance_format(values: Iterable[Fraction]) -> Format:
+    """One way to write all of these: as fractions, or as rounded decimals if any is long."""
+    long = (v.denominator > 1 and len(number_text(v)) > _COLUMN for v in values)
+    return _rounded if any(long) else brief
+
+
+def money_format(values: Iterable[Fraction]) -> Format:
+    """One way to write all of these: as decimals if short ones are exact, else as chances are."""
+    distinct = set(values)
+    return money if all(map(_is_short_decimal, distinct)) else chance_format(distinct)
+
+
+def column(
+    values: Iterable[Fraction], choose: Callable[[list[Fraction]], Format] = money_format
+) -> list[str]:
+    """The cells of a column, all in one format."""
+    listed = list(values)
+    return list(map(choose(listed), listed))
+
+
+def bids_text(auction: Auction, bids: Type | Profile, write: Format = money) -> str:
+    """A type or a profile as the user speaks of it: in a procurement, as costs."""
+    return type_text(auction.told(bids), auction.items, write)
 
 
 def plural(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count_text(count)} {noun}s"
+    return counted(count, noun)
 
 
 def some(texts: Sequence[str], most: int = 8) -> str:
@@ -116,6 +151,15 @@ def bidder_name(auction: Auction, bidder: int) -> str:
     return f"bidder {name}" if name.isdigit() else name
 
 
+def item_name(auction: Auction, item: int) -> str:
+    name = printable(auction.items[item])
+    return f"item {name}" if name.isdigit() else name
+
+
+def type_noun(auction: Auction) -> str:
+    return "type" if auction.procurement is None else "cost"
+
+
 def rules(auction: Auction) -> str:
     """The notion of truthfulness, with any setting that is not the default."""
     parts = [auction.concept]
@@ -130,18 +174,6 @@ def rules(auction: Auction) -> str:
     if auction.lies is not None:
         parts.append("only some lies are possible")
     return ", ".join(parts)
-
-
-def demands(auction: Auction) -> list[str]:
-    """The objective, unless it is the usual one, the budgets and the requirements."""
-    lines = [str(auction.objective)] if "objective" in auction.features else []
-    if len(set(auction.budgets)) == 1:
-        lines.append(f"budget {money(auction.budgets[0] or Fraction(0))}")
-    else:
-        limits = zip(auction.bidders, auction.budgets, strict=False)
-        lines += [f"budget {name}: {money(most)}" for name, most in limits if most is not None]
-    lines += [requirement.text for requirement in auction.requirements]
-    return lines if len(lines) <= 8 else [*lines[:6], f"and {len(lines) - 6:,} more"]
 
 
 def has_few_profiles(auction: Auction) -> bool:
@@ -170,18 +202,18 @@ def profile_count(auction: Auction) -> tuple[int, bool]:
 def _goods(auction: Auction) -> str:
     feasible = auction.feasible
     if auction.general:
-        return plural(len(auction.general.outcomes), "outcome")
+        return counted(len(auction.general.outcomes), "outcome")
     if auction.valuation == "single-item":
         return "one item"
     if feasible and auction.valuation == "single-parameter":
         return str(feasible) if len(str(feasible)) < 60 else feasible.name
     kind = f"{auction.valuation}, {feasible}" if feasible else auction.valuation
-    return f"{plural(len(auction.items), 'item')} ({kind})"
+    return f"{counted(len(auction.items), 'item')} ({kind})"
 
 
 def facts(auction: Auction) -> str:
     """A line that says which problem this is."""
-    parts = [plural(len(auction.bidders), "bidder"), _goods(auction)]
+    parts = [counted(len(auction.bidders), "bidder"), _goods(auction)]
     if auction.procurement is not None:
         each = "" if auction.valuation == "single-item" else " a unit"
         parts[-1] += f" to procure, worth {money(auction.procurement)}{each}"
@@ -189,7 +221,8 @@ def facts(auction: Auction) -> str:
         parts.append("continuous values")
     else:
         count, exact = profile_count(auction)
-        parts.append(plural(count, "profile") if exact else f"up to {plural(count, 'profile')}")
+        profiles = "1 profile" if count == 1 else f"{count_text(count)} profiles"
+        parts.append(profiles if exact else f"up to {profiles}")
     return f"{', '.join(parts)}; {rules(auction)}"
 
 

@@ -24,7 +24,7 @@ def _rows(study: Any) -> FrameData:
 
 @_rows.register
 def _auction(auction: Auction) -> FrameData:
-    rows = ((*profile, chance) for profile, chance in auction.joint.rows())
+    rows = ((*auction.told(profile), chance) for profile, chance in auction.joint.rows())
     return (*auction.bidders, "probability"), rows
 
 
@@ -46,9 +46,9 @@ def _lottery(lottery: Lottery) -> FrameData:
 def _mechanism(mechanism: Mechanism) -> FrameData:
     auction = mechanism.auction
     rows = (
-        (*bids, chance, *_outcome_row(outcome))
-        for bids, chance in auction.joint.rows()
-        for outcome in mechanism.lottery(bids)
+        (*auction.told(profile), chance, *_outcome_row(outcome))
+        for profile, chance in auction.joint.rows()
+        for outcome in mechanism.lottery(auction.told(profile))
     )
     bids = (f"bid_{name}" for name in auction.bidders)
     return (*bids, "probability", *_outcome_columns(auction)), rows

@@ -8,32 +8,29 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.errors import AuctionError, printable
 from auctiondsl.mechanisms.mechanism import Lottery, Mechanism
-from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation import latex
-from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
-from auctiondsl.presentation.labels import clipped, number_label
-from auctiondsl.presentation.mechanisms import outcome_text
+from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.demands import demands
+from auctiondsl.presentation.labels import clipped
+from auctiondsl.presentation.mechanisms import lottery_rows
 from auctiondsl.presentation.text import (
     amount,
     brief,
     decimal,
-    demands,
     facts,
     has_few_profiles,
+    money,
     percent,
-    plural,
 )
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting import listings
-from auctiondsl.reporting.methods import describer
-from auctiondsl.reporting.results import shadow_price_blocks, verdict
+from auctiondsl.reporting.results import verdict
+from auctiondsl.reporting.summary import ROWS, mechanism_blocks, solution_blocks
 from auctiondsl.solution import Solution
 from auctiondsl.studies.comparison import Comparison
 from auctiondsl.studies.evaluation import Evaluation
 from auctiondsl.studies.sweeps import Sweep
 
-_ROWS = 30
 _LONGEST_LINE = 400
 #: Without these classes, Jupyter would set the text between two dollar signs as mathematics.
 _NOT_MATHS = "tex2jax_ignore mathjax_ignore"
@@ -53,40 +50,27 @@ def _auction(auction: Auction) -> Iterator[Block]:
     yield from _heading(auction)
     yield from auction.notes
     listed = has_few_profiles(auction)
-    if not listed or auction.joint.size > _ROWS:
-        yield listings.supports_table(auction, _ROWS)
+    if not listed or auction.joint.size > ROWS:
+        yield listings.supports_table(auction, ROWS)
     if listed:
-        yield listings.prior_table(auction, _ROWS if auction.joint.size <= _ROWS else _ROWS // 3)
+        yield listings.prior_table(auction, ROWS if auction.joint.size <= ROWS else ROWS // 3)
 
 
 @_blocks.register
 def _solution(solution: Solution) -> Iterator[Block]:
     yield from _heading(solution.auction)
     yield from verdict(solution).split("\n")
-    if solution.status != "impossible":
-        yield from _blocks(solution.mechanism)
-        yield from cut_tables(shadow_price_blocks(solution), _ROWS)
+    yield from solution_blocks(solution)
 
 
 @_blocks.register
 def _mechanism(mechanism: Mechanism) -> Iterator[Block]:
-    auction = mechanism.auction
-    if own := describer(mechanism, "mechanism_blocks"):
-        yield from cut_tables(own(mechanism), _ROWS)
-    elif isinstance(mechanism, PriceMechanism | TableMechanism):
-        table = listings.rule_table(mechanism, _ROWS)
-        yield table if table.rows else "Nothing is ever sold."
-    elif has_few_profiles(auction) and auction.prior.size <= _ROWS:
-        yield listings.outcomes_table(mechanism, 2 * _ROWS)
-    else:
-        # Such a mechanism may solve a program at each bid vector.
-        bidders = plural(len(auction.bidders), "bidder")
-        yield f"A mechanism for {bidders}. Its method lottery(bids) gives the outcome at any bids."
+    yield from mechanism_blocks(mechanism)
 
 
 @_blocks.register
 def _lottery(lottery: Lottery) -> Iterator[Block]:
-    rows = [(brief(o.probability), outcome_text(lottery.auction, o)) for o in lottery[:_ROWS]]
+    rows = lottery_rows(lottery.auction, lottery[:ROWS])
     yield Table("The lottery at these bids.", ("chance", "outcome"), rows, {0}, len(lottery))
 
 
@@ -102,7 +86,7 @@ def _verdicts(verdicts: Verdicts) -> Iterator[Block]:
         spans = [f"{name} is from {brief(a)} to {brief(b)}" for name, (a, b) in v.bounds.items()]
         return "; ".join(values + spans)
 
-    rows = [(v.claim, v.status, found(v)) for v in verdicts[:_ROWS]]
+    rows = [(v.claim, v.status, found(v)) for v in verdicts[:ROWS]]
     table = Table("Claims.", ("claim", "verdict", "since"), rows, (), len(verdicts))
     yield table if rows else "The auction has no claim."
 
@@ -117,11 +101,11 @@ def _sweep(sweep: Sweep) -> Iterator[Block]:
     def cell(value: object) -> str:
         if isinstance(value, tuple):
             return f"({', '.join(map(cell, value))})"
-        return number_label(value) if isinstance(value, Fraction) else str(value or "")
+        return money(value) if isinstance(value, Fraction) else str(value or "")
 
     records = sweep.records()
     header = [name for name in records[0] if any(record[name] != "" for record in records)]
-    rows = [[cell(record[name]) for name in header] for record in records[:_ROWS]]
+    rows = [[cell(record[name]) for name in header] for record in records[:ROWS]]
     numeric = range(len(sweep.params) + len(sweep.measures))
     yield Table("A row for each point of the sweep.", header, rows, numeric, len(records))
 

@@ -6,10 +6,11 @@ from auctiondsl.errors import AuctionError, InputError, LimitError
 from auctiondsl.methods.choosing import choose
 from auctiondsl.methods.size import Size, model_size
 from auctiondsl.presentation.labels import supports
-from auctiondsl.presentation.text import has_few_profiles, heading, plural, table
+from auctiondsl.presentation.text import has_few_profiles, heading, table
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting.listings import supports_table
 from auctiondsl.reporting.results import profiles_json
+from auctiondsl.wording import counted
 
 _ROWS = 12
 
@@ -35,7 +36,7 @@ class Overview:
             return f"{why}: {obstacle.message}.\n{obstacle.hint}".strip()
         if not (size := self.size):
             return f"Method: {self.method}, which lists no profiles."
-        model = f"Model: {plural(size.variables, 'variable')} and {plural(size.rows, 'row')}"
+        model = f"Model: {counted(size.variables, 'variable')} and {counted(size.rows, 'row')}"
         if size.generated:
             model += ", and a column for each outcome that is generated"
         return f"{model}.\nMethod: {self.method}."
@@ -44,11 +45,11 @@ class Overview:
         auction, types = self.auction, supports_table(self.auction, _ROWS)
         listed = table(types.header, types.rows)
         if types.count > _ROWS:
-            listed += f"\n  and {plural(types.count - _ROWS, 'more support')}"
+            listed += f"\n  and {counted(types.count - _ROWS, 'more support')}"
         return [
             "\n".join([heading(auction), *auction.notes]),
             listed,
-            f"{self._model()}\nThe file is valid and has {plural(len(auction.claims), 'claim')}.",
+            f"{self._model()}\nThe file is valid and has {counted(len(auction.claims), 'claim')}.",
         ]
 
     def as_json(self) -> dict[str, object]:

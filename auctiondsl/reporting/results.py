@@ -12,12 +12,15 @@ from auctiondsl.presentation.text import (
     brief,
     decimal,
     outward,
-    plural,
     profile_count,
 )
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.rules import REVENUE, Linear, Term
 from auctiondsl.reporting.methods import describer
 from auctiondsl.solution import Solution
+from auctiondsl.wording import counted
+
+_WELFARE = Linear.of({Term("welfare"): 1})
 
 
 def revenue_name(auction: Auction) -> str:
@@ -26,10 +29,9 @@ def revenue_name(auction: Auction) -> str:
 
 def objective_name(auction: Auction) -> str:
     """What a sentence calls the objective."""
-    text = auction.objective.text
-    if text == "revenue":
+    if auction.objective.linear == REVENUE.linear:
         return revenue_name(auction)
-    return text if text == "welfare" else "the objective"
+    return "welfare" if auction.objective.linear == _WELFARE else "the objective"
 
 
 def _label(name: str) -> str:
@@ -58,27 +60,36 @@ def headline(solution: Solution) -> list[tuple[str, str]]:
     return [(name, lower), ("Upper bound", upper)]
 
 
-def gap_text(solution: Solution) -> str:
+def _gap_text(solution: Solution) -> str:
     gap = solution.upper_bound - solution.lower_bound
     if solution.lower_bound < 0 or solution.auction.objective.minimize:
         return f"The gap is {decimal(gap, 3, UP)}."
     return f"The gap is {decimal(100 * gap / solution.bound, 3, UP)}% of the bound."
 
 
-def verdict(solution: Solution) -> str:
+def side_results(solution: Solution) -> list[str]:
+    """Any gap, and the revenue where it is not the objective."""
     auction = solution.auction
+    if solution.status == "impossible":
+        return []
+    lines = [_gap_text(solution)] if solution.status == "bounded" else []
+    if auction.objective.linear != REVENUE.linear and auction.payments == "allowed":
+        lines.append(f"{_label(revenue_name(auction))}: {amount(solution.revenue)}")
+    return lines
+
+
+def verdict(solution: Solution) -> str:
     if solution.status == "impossible":
         lines = ["No mechanism meets the rules, proved. These cannot all hold:"]
         lines += [f"  {rule}" for rule in solution.conflict]
     else:
         found, *bounds = (f"{name}: {value}" for name, value in headline(solution))
-        if bounds:
-            lines = [f"{found}, checked", f"{bounds[0]}, proved", gap_text(solution)]
-        else:
-            lines = [f"{found}, proved optimal"]
-        if auction.objective.text != "revenue" and auction.payments == "allowed":
-            lines.append(f"{_label(revenue_name(auction))}: {amount(solution.revenue)}")
-    return "\n".join(map(printable, [*lines, *solution.assumptions]))
+        lines = (
+            [f"{found}, checked", f"{bounds[0]}, proved"]
+            if bounds
+            else [f"{found}, proved optimal"]
+        )
+    return "\n".join(map(printable, [*lines, *side_results(solution), *solution.assumptions]))
 
 
 def shadow_price_blocks(solution: Solution) -> list[Block]:
@@ -101,18 +112,18 @@ def shadow_price_blocks(solution: Solution) -> list[Block]:
 
 
 def _supply_size(proof: SupplyProof) -> str:
-    text = f"{plural(len(proof.multipliers), 'multiplier')} on supply"
+    text = f"{counted(len(proof.multipliers), 'multiplier')} on supply"
     trees = [cut.tree for cut in proof.cuts if isinstance(cut, BranchedCut)]
     if proof.cuts:
-        text += f" and {plural(len(proof.cuts), 'cut')}"
+        text += f" and {counted(len(proof.cuts), 'cut')}"
     if cases := sum(isinstance(node, Leaf) for tree in trees for node in tree):
-        text += f", shown in {plural(cases, 'case')}"
+        text += f", shown in {counted(cases, 'case')}"
     return text
 
 
 def _incentives_size(proof: IncentiveProof) -> str:
     leaves = [node for node in proof.tree if isinstance(node, Leaf)]
-    text = f"{plural(sum(len(leaf.multipliers) for leaf in leaves), 'multiplier')} on incentives"
+    text = f"{counted(sum(len(leaf.multipliers) for leaf in leaves), 'multiplier')} on incentives"
     if required := sum(len(leaf.requirements) for leaf in leaves):
         text += f" and {required:,} on requirements"
     return f"{text} in {len(leaves):,} cases" if len(leaves) > 1 else text
@@ -172,7 +183,7 @@ def _obeyed(auction: Auction) -> str:
     return ", ".join(parts)
 
 
-def bound_texts(solution: Solution) -> tuple[str, str]:
+def _bound_texts(solution: Solution) -> tuple[str, str]:
     """The objective and its bound for a sentence that must stay true when they are shortened."""
     exact = number_text(solution.objective), number_text(solution.bound)
     if max(map(len, exact)) <= 64:
@@ -196,7 +207,7 @@ def statement(solution: Solution) -> str:
         return f"No {rivals} meets all the rules."
     if auction.deterministic:
         rivals += ", nor any lottery over them,"
-    reached, bound = bound_texts(solution)
+    reached, bound = _bound_texts(solution)
     name, beyond = objective_name(auction), "less" if auction.objective.minimize else "more"
     does = "earns" if name == "revenue" else f"makes {name}"
     return (

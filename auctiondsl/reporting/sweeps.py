@@ -6,10 +6,11 @@ from collections import Counter
 from fractions import Fraction
 
 from auctiondsl.exact.numbers import number_text
-from auctiondsl.presentation.text import brief, decimal, plural, table
+from auctiondsl.presentation.text import brief, decimal, table
 from auctiondsl.problem.types import Type, type_text
 from auctiondsl.studies.points import SweepPoint
 from auctiondsl.studies.sweeps import Sweep
+from auctiondsl.wording import counted
 
 #: Significant digits that pin down a float.
 _DIGITS = 17
@@ -25,7 +26,7 @@ def summary(sweep: Sweep) -> str:
     counts = Counter(point.status for point in sweep.points)
     parts = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
     resumed = f" ({sweep.resumed:,} from the journal)" * bool(sweep.resumed)
-    return f"{plural(len(sweep.points), 'point')}{resumed}: {parts}"
+    return f"{counted(len(sweep.points), 'point')}{resumed}: {parts}"
 
 
 def _shown(point: SweepPoint, measure: str) -> str:

@@ -21,8 +21,8 @@ def test_each_result_shows_and_converts(solution):
     auction = solution.auction
     results = [
         (auction, "probability", 4),
-        (solution, "her price", 4),
-        (solution.mechanism, "her price", 4),
+        (solution, "her price", 5),
+        (solution.mechanism, "her price", 5),
         (solution.mechanism.lottery((10, 100)), "outcome", 1),
         (ad.lookahead(auction, k=1), "outcome", 4),
         (ad.prove(auction), "verdict", 2),

@@ -14,6 +14,7 @@ from auctiondsl.checker import check, checked_bound
 from auctiondsl.exact.numbers import Rationals
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.reporting.listed import figures
+from auctiondsl.reporting.listed.conduct import Conduct
 from auctiondsl.studies.overfitting import overfitting_warning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -47,11 +48,11 @@ def bids(text):
     ("name", "concept", "drawn"),
     [
         ("single-item/one-buyer", None, "Chance of winning"),
-        ("single-item/beyond-floats", None, "× 1e18"),
+        ("single-item/beyond-floats", None, "Who wins"),
         ("single-item/awkward-names", None, "The others bid"),
         ("single-parameter/public-good", None, "Heat map"),
         ("multi-item/additive-lottery", "deterministic", "options of her menu"),
-        ("multi-item/unit-demand-two-bidders", None, "pays"),
+        ("multi-item/unit-demand-two-bidders", None, "Who gets"),
         ("multi-item/oxs-simple", None, "highest at #"),
         ("bayesian/full-surplus", None, "Who wins"),
     ],
@@ -74,7 +75,7 @@ def test_a_revenue_of_zero_is_reported(page):
 def test_many_bidders_get_averages(page):
     shown = page(ad.parse("bidders 7\nprior iid(uniform(1, 2), 7)"))
     assert "on average over the others' bids" in shown.text
-    assert len(shown.table("keeps")) == 7
+    assert len(shown.table("utility")) == 7
 
 
 def test_a_prior_from_few_auctions_carries_the_warning(page):
@@ -84,7 +85,7 @@ def test_a_prior_from_few_auctions_carries_the_warning(page):
 
 def test_values_past_the_range_of_floats_are_drawn(page):
     shown = page(ad.parse("bidders 2\nprior uniform((10^400, 1), (1, 3 * 10^400))"))
-    assert any("× 1e400" in image["alt"] for image in shown.images)
+    assert "× 1e400" in shown.text and shown.images
 
 
 def test_the_proof_can_be_checked_from_the_page_alone(page):
@@ -153,17 +154,17 @@ def test_an_oracle_is_named_as_an_assumption(page):
 
 def test_maps_show_what_the_mechanism_does(monkeypatch):
     maps = []
-    monkeypatch.setattr(figures, "winner_map", lambda *given: maps.append(given[3]))
-    monkeypatch.setattr(figures, "heat_map", lambda *given: maps.append(given[3]))
+    monkeypatch.setattr(figures, "winner_map", lambda *given: maps.append((given[3], given[5])))
     mechanism = ad.solve(case("single-item/appendix-d")).mechanism
-    list(figures.mechanism_figures(mechanism))
+    figures.mechanism_figures(Conduct(mechanism))
     values = (9, 10, 11, 20)
     for a, b, c in np.ndindex(4, 4, 4):
         lottery = mechanism.lottery((values[a], values[b], values[c]))
         wins = [float(sum(o.probability * o.allocation[i] for o in lottery)) for i in range(3)]
         paid = sum(o.probability * sum(o.payments) for o in lottery)
-        assert maps[c][:, b, a] == pytest.approx(wins)
-        assert maps[4 + c][b, a] == pytest.approx(float(paid))
+        chances, prices = maps[c]
+        assert chances[:, b, a] == pytest.approx(wins)
+        assert prices[b, a] == pytest.approx(float(paid))
 
 
 def test_a_large_prior_gives_a_small_page_that_says_what_it_cut(page, tmp_path):
@@ -247,6 +248,6 @@ def test_a_browser_shows_the_page_with_no_error_and_no_request(browser, page, tm
     urls = {p["request"]["url"] for p in sent if p["documentURL"] == address}
     assert {url for url in urls if not url.startswith("data:")} == {address}
     widths = browser.execute_script("return [...document.images].map(i => i.naturalWidth)")
-    assert len(widths) == 12
+    assert len(widths) == 8
     assert all(widths)
     assert browser.execute_script("return document.documentElement.scrollWidth") <= 375

@@ -1,157 +1,63 @@
-"""The report's figures: the prior, and who wins and pays what. Floats here only colour cells."""
+"""A listed mechanism as pictures: who gets what, and who pays what."""
 
-import itertools
-import math
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from auctiondsl.exact.grid import Grid
-from auctiondsl.exact.lines import Along
-from auctiondsl.exact.numbers import Index, times
+from auctiondsl.exact.numbers import Index
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation.blocks import Figure, Picture
 from auctiondsl.presentation.drawing import (
     BLANK,
     COLOURS,
+    NUMBERED,
     OUTLINED,
     Floats,
     Scale,
-    Unit,
     bar_chart,
     floats,
     heat_map,
     winner_map,
 )
-from auctiondsl.presentation.labels import goes_by_number, type_label
-from auctiondsl.presentation.text import bidder_name, some
-from auctiondsl.problem.auction import Auction, scaled_values
-from auctiondsl.problem.types import Type
+from auctiondsl.presentation.mechanisms import gets_verb, nothing_happens, pays_verb
+from auctiondsl.presentation.text import bidder_name, some, type_noun
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.listed.amounts import amounts_at
+from auctiondsl.reporting.listed.conduct import Conduct, ListedMechanism
+from auctiondsl.reporting.listed.prior_figure import (
+    BY_RANK,
+    SIDE,
+    Coordinate,
+    axis_labels,
+    shared_length,
+)
 from auctiondsl.reporting.listed.regions import regions_figure
 
-Stored = PriceMechanism | TableMechanism
-
-#: The most cells along a side of a map: of the prior, of prices, and of a table of lotteries,
-#: whose cells are worked out one at a time.
-_PRIOR_SIDE, _PRICE_SIDE, _TABLE_SIDE = 100, 500, 24
-_SLICES = 4
-#: A larger share would overflow a float.
-_LARGEST = 10**300
-_BY_RANK = "Types are spaced evenly, in order."
+#: The most cells along a side of a map: of prices, of a table with an entry for each cell, and of
+#: one whose cells are worked out from menus.
+_PRICE_SIDE, _LISTED_SIDE, _MENU_SIDE = 500, 60, 24
+#: The most slices, and the most items, that get a map each.
+_SLICES = _ITEMS = 4
 
 
-def _labels(auction: Auction, values: Sequence[Type], places: Iterable[int]) -> list[str]:
-    if not isinstance(values[0], Fraction) and goes_by_number(auction):
-        return [f"#{k + 1}" for k in places]
-    return [type_label(auction, values[k]) for k in places]
-
-
-@dataclass(frozen=True)
-class _Coordinate:
-    """What varies over the prior: a bidder's type, or a lone buyer's value for an item."""
-
-    name: str
-    values: Sequence[Type]
-    #: The place in `values` of each profile.
-    places: Index
-
-    def binned(self, auction: Auction) -> tuple[Scale, Index]:
-        step = math.ceil(len(self.values) / _PRIOR_SIDE)
-        labels = _labels(auction, self.values, range(0, len(self.values), step))
-        return Scale(self.name, labels), self.places // step
-
-
-def _coordinates(auction: Auction) -> list[_Coordinate]:
-    """The first three, at most."""
-    joint = auction.joint
-    if len(joint.types) > 1 or not isinstance(joint.types[0][0], tuple):
-        return [
-            _Coordinate(f"type of {bidder_name(auction, i)}", types, joint.index[:, i])
-            for i, types in enumerate(joint.types[:3])
-        ]
-    coordinates = []
-    for j, item in enumerate(auction.items[:3]):
-        column = np.array([values[j] for values in joint.types[0]], dtype=object)
-        values, places = np.unique(column, return_inverse=True)
-        name = f"value of {'item ' * item.isdigit()}{item}"
-        coordinates.append(_Coordinate(name, values.tolist(), places))
-    return coordinates
-
-
-def prior_figure(auction: Auction) -> Figure:
-    coordinates = _coordinates(auction)
-    chances = floats(auction.joint.weights, auction.joint.total)
-    binned = [coordinate.binned(auction) for coordinate in coordinates]
-    pictures = []
-    for (x, across), (y, up) in itertools.combinations(binned, 2):
-        shape = len(y.labels), len(x.labels)
-        mass = np.bincount(up * shape[1] + across, chances, math.prod(shape)).astype(float)
-        pictures.append(heat_map("Probability", x, y, mass.reshape(shape)))
-    x, across = binned[0]
-    title = "Marginal probability" if pictures else "Probability"
-    pictures.append(bar_chart(title, x, np.bincount(across, chances).astype(float)))
-    caption = (
-        "The prior" + ": joint probabilities of pairs, and one marginal" * (len(binned) > 1) + "."
-    )
-    count = len(auction.bidders) if len(auction.bidders) > 1 else len(auction.items)
-    if len(binned) == 3 < count:
-        caption += f" Only the first 3 of {count:,} are drawn."
-    caption += " Grey cells have probability 0." * (len(binned) > 1) + f" {_BY_RANK}"
-    if any(len(coordinate.values) > _PRIOR_SIDE for coordinate in coordinates):
-        caption += " Neighbouring types share a cell, which is labelled with the lowest."
-    return Figure(caption, pictures)
-
-
-def _amounts(mechanism: Stored, points: Index, unit: Unit) -> tuple[Floats, Floats]:
-    """What each bidder gets and pays on average at some bid vectors, as [bidder, vector].
-
-    What she gets is her share, or her number of items.
-    """
+def _side(mechanism: ListedMechanism) -> int:
     auction = mechanism.auction
-    gets, pays = np.zeros((2, len(auction.bidders), len(points)))
-    if isinstance(mechanism, TableMechanism):
-        for k, point in enumerate(points.tolist()):
-            entry = mechanism.entry(auction.bids_at(point))
-            pays[:, k] = list(map(unit.of, entry.payments))
-            for chance, lots in entry.lottery:
-                sizes = [len(lot) if isinstance(lot, frozenset) else lot for lot in lots]
-                gets[:, k] += [float(chance * min(size, _LARGEST)) for size in sizes]
-        return gets, pays
-    grid = auction.joint.grid
-    keys = grid.keys(points)
-    for i, values in enumerate(scaled_values(auction.joint)):
-        offers = mechanism.offers[i]
-        along, chances = Along(grid, i, offers.keys), offers.numbers
-        accepted = along.below(keys)
-        charges = times(chances.numerators, values.numerators[grid.own(offers.keys, i)])
-        gets[i] = floats(along.sums(chances.numerators, accepted), chances.denominator)
-        money = chances.denominator * values.denominator * unit.size
-        pays[i] = floats(along.sums(charges, accepted), money)
-    return gets, pays
-
-
-def _money(mechanism: Stored) -> Unit:
+    pair = len(auction.bidders) == 2
     if isinstance(mechanism, PriceMechanism):
-        return Unit.fitting(max(axis[-1] for axis in mechanism.auction.axes))
-    payments = (abs(p) for entry in mechanism.entries.values() for p in entry.payments)
-    return Unit.fitting(max(payments, default=Fraction(0)))
+        return _PRICE_SIDE if pair else SIDE
+    return _LISTED_SIDE if pair and (auction.on_supports or auction.bayesian) else _MENU_SIDE
 
 
-def _gets(auction: Auction) -> str:
-    names = {"single-item": "Chance of winning", "single-parameter": "Expected share"}
-    return names.get(auction.valuation, "Expected number of items")
-
-
-def _spread(count: int, most: int) -> Index:
-    """Up to `most` places among `count`, evenly spaced from the first to the last."""
-    return np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+def _spread(auction: Auction, bidder: int, most: int) -> Index:
+    """Up to `most` places on her axis, evenly spaced, from her lowest bid or cost up."""
+    count = len(auction.axes[bidder])
+    places: Index = np.linspace(0, count - 1, min(count, most)).round().astype(np.int64)
+    return places if auction.procurement is None else places[::-1]
 
 
 def _bids(auction: Auction, bidder: int, places: Index) -> Scale:
-    labels = _labels(auction, auction.axes[bidder], places.tolist())
+    labels = axis_labels(auction, auction.axes[bidder], places.tolist())
     return Scale(f"bid of {bidder_name(auction, bidder)}", labels)
 
 
@@ -166,113 +72,176 @@ def _slices(auction: Auction) -> tuple[list[tuple[int, ...]], int]:
     if len(first) > _SLICES:
         mass = np.cumsum(np.bincount(which, floats(auction.joint.weights, auction.joint.total)))
         chosen = np.unique(np.searchsorted(mass, (np.arange(_SLICES) + 0.5) / _SLICES))
+    if auction.procurement is not None:
+        chosen = chosen[::-1]
     return [tuple(rest[first[k]].tolist()) for k in chosen], len(first)
 
 
 class _Maps:
     """The first two bidders' bids across and up, with any others' held fixed."""
 
-    def __init__(self, mechanism: Stored) -> None:
-        self.auction = auction = mechanism.auction
-        side = _PRICE_SIDE if isinstance(mechanism, PriceMechanism) else _TABLE_SIDE
-        side = side if len(auction.bidders) == 2 else min(side, _PRIOR_SIDE)
-        across, up = (_spread(len(axis), side) for axis in auction.axes[:2])
+    def __init__(self, mechanism: ListedMechanism) -> None:
+        self.auction, side = mechanism.auction, _side(mechanism)
+        auction = self.auction
+        self.names = [bidder_name(auction, i) for i in range(len(auction.bidders))]
+        self.pair = len(self.names) == 2
+        across, up = _spread(auction, 0, side), _spread(auction, 1, side)
         self.x, self.y = _bids(auction, 0, across), _bids(auction, 1, up)
-        self.slices, count = _slices(auction)
-        self.unit = _money(mechanism)
-        points = [
-            (a, b, *rest) for rest in self.slices for b in up.tolist() for a in across.tolist()
-        ]
-        shape = len(auction.bidders), len(self.slices), len(up), len(across)
-        self.gets, self.pays = (
-            amounts.reshape(shape) for amounts in _amounts(mechanism, np.array(points), self.unit)
-        )
-        self.remarks = f" {_BY_RANK}"
+        slices, count = _slices(auction)
+        self.titles = list(map(self._title, slices))
+        points = [(a, b, *rest) for rest in slices for b in up.tolist() for a in across.tolist()]
+        amounts = amounts_at(mechanism, np.array(points))
+        shape = len(self.names), len(slices), len(up), len(across)
+        self.goods, self.unit = amounts.goods, amounts.unit
+        #: As [good, bidder, slice, row, column], and the same without the good.
+        self.gets, self.pays = amounts.gets.reshape(-1, *shape), amounts.pays.reshape(shape)
+        self.side = max(len(up), len(across))
+        self.remarks = [BY_RANK]
         if max(map(len, auction.axes[:2])) > side:
-            self.remarks += f" At most {side} of each bidder's types are drawn."
-        if count > len(self.slices):
-            self.remarks += (
-                f" These are {len(self.slices)} of {count:,} slices, at quantiles of the prior."
+            self.remarks.append(f"At most {side} of each bidder's types are drawn.")
+        if count > len(slices):
+            self.remarks.append(
+                f"These are {len(slices)} of {count:,} slices, at quantiles of the prior."
             )
 
-    def _title(self, k: int) -> str:
-        auction, rest = self.auction, self.slices[k]
-        bids = [_labels(auction, auction.axes[i], [place])[0] for i, place in enumerate(rest, 2)]
-        who = f"{bidder_name(auction, 2)} bids" if len(rest) == 1 else "The others bid"
-        return f"{who} {some(bids)}"
+    def _title(self, rest: tuple[int, ...]) -> str:
+        auction = self.auction
+        bids = [axis_labels(auction, auction.axes[i], [k])[0] for i, k in enumerate(rest, 2)]
+        who = f"{self.names[2]} bids" if len(rest) == 1 else "The others bid"
+        return f"{who} {some(bids)}" if rest else ""
 
-    def _heat(self, titles: Sequence[str], layers: Floats) -> list[Picture]:
+    def _heat(self, caption: str, titles: Sequence[str], layers: Floats) -> Figure:
         span = min(layers.min(), 0), layers.max()
         pairs = zip(titles, layers, strict=True)
-        return [heat_map(title, self.x, self.y, layer, span) for title, layer in pairs]
+        pictures = [heat_map(title, self.x, self.y, layer, span) for title, layer in pairs]
+        return Figure(" ".join([caption, "Grey is 0.", *self.remarks]), pictures)
 
-    def _winners(self, k: int, title: str) -> Picture:
-        chances = self.gets[:, k]
-        areas = (
-            f"{bidder_name(self.auction, i)} wins {layer.mean():.0%}"
-            for i, layer in enumerate(chances)
-        )
-        alt = f"Map of the winner. {title}. Of the bids drawn, {', '.join(areas)}."
-        return winner_map(title, self.x, self.y, chances, alt)
+    def _coloured(
+        self, title: str, chances: Floats, names: Sequence[str], prices: Floats | None = None
+    ) -> Picture:
+        areas = (f"{name} {layer.mean():.0%}" for name, layer in zip(names, chances, strict=True))
+        alt = f"Map. {title}. Of the bids drawn: {', '.join(areas)}."
+        return winner_map(title, self.x, self.y, chances, alt, prices)
+
+    def _with_legend(
+        self, caption: str, pictures: list[Picture], chances: Floats, names: list[str], blank: str
+    ) -> Figure:
+        sentences, legend = [caption], list(zip(COLOURS, names, strict=False))
+        if ((chances > 0) & (chances < 1)).any():
+            split = self.side <= OUTLINED
+            sentences.append("A cell is split by the chances." if split else "Lotteries blend.")
+        if blank:
+            legend.append((BLANK, blank))
+        return Figure(" ".join([*sentences, *self.remarks]), pictures, legend)
+
+    def _winners(self, priced: bool) -> Figure:
+        auction, chances, totals = self.auction, self.gets[0], self.pays.sum(axis=0)
+        pictures = [
+            self._coloured(
+                title or "Who wins", chances[:, k], self.names, totals[k] if priced else None
+            )
+            for k, title in enumerate(self.titles)
+        ]
+        caption = "Who wins."
+        if priced:
+            who = "the bidders pay" if auction.procurement is None else "the buyer pays"
+            caption += f" {self.unit.label(f'The number is what {who} on average')}."
+        return self._with_legend(caption, pictures, chances, self.names, nothing_happens(auction))
+
+    def _items(self) -> Iterator[Figure]:
+        """Two bidders get a map for each item, and more get a figure for each."""
+        verb = gets_verb(self.auction)
+        shown = [(f"Who {verb} {good}", self.gets[j]) for j, good in enumerate(self.goods[:_ITEMS])]
+        if self.pair:
+            caption = f"Who {verb} each item."
+            if len(self.goods) > _ITEMS:
+                caption = f"Who {verb} each of the first {_ITEMS} items."
+            pictures = [self._coloured(what, chances[:, 0], self.names) for what, chances in shown]
+            yield self._with_legend(caption, pictures, self.gets, self.names, "nobody")
+            return
+        for what, chances in shown:
+            pictures = [
+                self._coloured(title, chances[:, k], self.names)
+                for k, title in enumerate(self.titles)
+            ]
+            yield self._with_legend(f"{what}.", pictures, chances, self.names, "nobody")
+
+    def _outcomes(self) -> Figure:
+        """There are colours for the outcomes that take most room."""
+        areas = self.gets[:, 0].sum(axis=(1, 2, 3))
+        used = np.flatnonzero(areas)
+        kept = np.sort(used[np.argsort(-areas[used], kind="stable")[: len(COLOURS)]])
+        chances, names = self.gets[kept, 0], [self.goods[k] for k in kept]
+        pictures = [
+            self._coloured(title or "The outcome", chances[:, k], names)
+            for k, title in enumerate(self.titles)
+        ]
+        blank = "another outcome" if len(used) > len(kept) else ""
+        return self._with_legend("The outcome at the bids.", pictures, chances, names, blank)
+
+    def _shares(self) -> Figure:
+        if self.pair:
+            titles = [f"Share of {name}" for name in self.names]
+            return self._heat("Each bidder's expected share.", titles, self.gets[0, :, 0])
+        return self._heat(f"The expected share of {self.names[0]}.", self.titles, self.gets[0, 0])
+
+    def _payments(self) -> Figure:
+        pays = pays_verb(self.auction)
+        if self.pair:
+            caption = self.unit.label(f"What each bidder {pays} on average")
+            titles = [f"What {name} {pays}" for name in self.names]
+            return self._heat(f"{caption}.", titles, self.pays[:, 0])
+        caption = self.unit.label("All the payments together, on average")
+        return self._heat(f"{caption}.", self.titles, self.pays.sum(axis=0))
 
     def figures(self) -> Iterator[Figure]:
-        auction, slices = self.auction, range(len(self.slices))
-        names = [bidder_name(auction, i) for i in range(len(auction.bidders))]
-        pair, paid = len(names) == 2, self.unit.label("expected payment")
-        titles = [] if pair else list(map(self._title, slices))
-        if auction.valuation == "single-item":
-            split = max(self.gets.shape[2:]) <= OUTLINED
-            how = "A cell is split by the chances." if split else "A lottery blends the colours."
-            how = f" {how}" * bool(((self.gets > 0) & (self.gets < 1)).any())
-            legend = [*zip(COLOURS, names, strict=False), (BLANK, "no sale")]
-            winners = [self._winners(k, "Who wins" if pair else titles[k]) for k in slices]
-            if pair:
-                winners += self._heat([f"Total {paid}"], self.pays.sum(axis=0))
-            caption = "Who wins, and what the seller is paid." if pair else "Who wins."
-            yield Figure(f"{caption}{how}{self.remarks}", winners, legend)
-        elif pair:
-            caption = f"{_gets(auction)} of each bidder. Grey is 0.{self.remarks}"
-            yield Figure(caption, self._heat([f"What {n} gets" for n in names], self.gets[:, 0]))
+        auction, priced = self.auction, False
+        if auction.general:
+            yield self._outcomes()
+        elif auction.valuation == "single-item":
+            only_winners_pay = not self.pays[self.gets[0] == 0].any()
+            priced = only_winners_pay and self.side <= NUMBERED and auction.payments == "allowed"
+            yield self._winners(priced)
+        elif auction.valuation == "single-parameter":
+            yield self._shares()
         else:
-            caption = f"{_gets(auction)} of {names[0]}. Grey is 0.{self.remarks}"
-            yield Figure(caption, self._heat(titles, self.gets[0]))
-        if not pair:
-            caption = f"The bidders' total {paid}, on the same slices. Grey is 0."
-            yield Figure(caption, self._heat(titles, self.pays.sum(axis=0)))
-        elif auction.valuation != "single-item" or not auction.ex_post:
-            caption = f"Each bidder's {paid}. Grey is 0."
-            yield Figure(caption, self._heat([f"What {n} pays" for n in names], self.pays[:, 0]))
+            yield from self._items()
+        if auction.payments == "allowed" and not priced:
+            yield self._payments()
 
 
-def _by_own_type(mechanism: Stored) -> Figure:
+def _by_own_type(mechanism: ListedMechanism) -> Figure:
     """What the first bidder gets and pays, on average over any others' bids."""
-    auction, unit = mechanism.auction, _money(mechanism)
+    auction, amounts = mechanism.auction, amounts_at(mechanism, mechanism.auction.support)
     chances = floats(auction.joint.weights, auction.joint.total)
-    coordinate = _Coordinate(
-        f"type of {bidder_name(auction, 0)}", auction.joint.types[0], auction.joint.index[:, 0]
-    )
-    x, places = coordinate.binned(auction)
+    x, places = Coordinate.of_bidder(auction, 0).binned(auction)
     mass = np.maximum(np.bincount(places, chances), np.finfo(float).tiny)
-    titles = _gets(auction), unit.label("Expected payment")
-    pictures = [
-        bar_chart(title, x, np.bincount(places, chances * amounts[0]) / mass)
-        for title, amounts in zip(titles, _amounts(mechanism, auction.support, unit), strict=True)
-    ]
-    averaged = ", on average over the others' bids" * (len(auction.bidders) > 1)
-    caption = f"What {bidder_name(auction, 0)} gets and pays, by her type{averaged}. {_BY_RANK}"
-    return Figure(caption, pictures)
 
+    def by_type(values: Floats) -> Floats:
+        return np.bincount(places, chances * values) / mass
 
-def mechanism_figures(mechanism: Stored) -> Iterator[Figure]:
-    auction = mechanism.auction
-    if 2 <= len(auction.bidders) <= len(COLOURS):
-        yield from _Maps(mechanism).figures()
-    elif (
-        isinstance(mechanism, TableMechanism)
-        and len(auction.bidders) == 1
-        and len(auction.items) == 2
-        and isinstance(auction.axes[0][0], tuple)
-    ):
-        yield regions_figure(mechanism)
+    gets = np.array([by_type(layer[0]) for layer in amounts.gets])
+    if len(gets) > 1:
+        noun = "outcome" if auction.general else "item"
+        pictures = [heat_map(f"Chance of each {noun}", x, Scale("", amounts.goods), gets)]
     else:
-        yield _by_own_type(mechanism)
+        share = auction.valuation == "single-parameter"
+        pictures = [bar_chart("Expected share" if share else "Chance of winning", x, gets[0])]
+    if auction.payments == "allowed":
+        title = amounts.unit.label(f"What she {pays_verb(auction)}")
+        pictures.append(bar_chart(title, x, by_type(amounts.pays[0])))
+    caption = f"What {bidder_name(auction, 0)} can expect, by her {type_noun(auction)}"
+    if len(auction.bidders) > 1:
+        caption += ", on average over the others' bids"
+    return Figure(f"{caption}. {BY_RANK}", pictures)
+
+
+def mechanism_figures(conduct: Conduct) -> list[Figure]:
+    auction = conduct.auction
+    if auction.joint.size == 1:
+        return []
+    if 2 <= len(auction.bidders) <= len(COLOURS):
+        return list(_Maps(conduct.mechanism).figures())
+    if len(auction.bidders) == 1 and shared_length(auction.axes[0]) == 2:
+        return [regions_figure(conduct)]
+    return [_by_own_type(conduct.mechanism)]

@@ -1,88 +1,105 @@
-"""One buyer with two items: the plane of her values, divided by the option that she picks."""
+"""One buyer whose type is two numbers: their plane, divided by the option that she picks."""
 
 from fractions import Fraction
+from typing import Any
 
 import numpy as np
 
-from auctiondsl.errors import printable
-from auctiondsl.mechanisms.tables import Option, TableMechanism
+from auctiondsl.exact.numbers import Index
+from auctiondsl.extras import optional
+from auctiondsl.mechanisms.tables import Option
 from auctiondsl.presentation.blocks import Figure
 from auctiondsl.presentation.drawing import BLANK, Floats, Unit, canvas, finished, floats
 from auctiondsl.presentation.labels import clipped, option_letter
-from auctiondsl.presentation.mechanisms import buyer_menu
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.listed.conduct import Conduct
+from auctiondsl.reporting.listed.prior_figure import part_name
+from auctiondsl.reporting.listed.tables import option_colours
 
-_PIXELS = 400
+_PIXELS = 500
 #: A region that is a smaller part of the picture gets no letter.
-_LETTERED = 0.004
+_LETTERED = 0.003
 #: More types than this would hide the regions.
-_DOTS = 900
+_DOTS = 64
+_LETTER = {"ha": "center", "va": "center", "weight": "bold", "zorder": 4}
+_CHIP = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 
 
-def _utility(option: Option, values: Floats, additive: bool, unit: Unit) -> Floats:
+def _ends(coordinates: Floats) -> tuple[float, float]:
+    """The range of the support with a margin, which is wider where there are few values."""
+    distinct = np.unique(coordinates)
+    low, high = distinct[0], distinct[-1]
+    margin = ((high - low) or abs(high) or 1) / max(2 * (len(distinct) - 1), 4)
+    return (max(low - margin, 0) if low >= 0 else low - margin), high + margin
+
+
+def _utility(auction: Auction, option: Option, values: Floats, unit: Unit) -> Floats:
     utility = np.full(values.shape[1:], -unit.of(option.price))
     for chance, lot in option.lottery:
         if lot:
             held = values[sorted(lot)]
-            utility += float(chance) * (held.sum(axis=0) if additive else held.max(axis=0))
+            worth = held.sum(axis=0) if auction.valuation == "additive" else held.max(axis=0)
+            utility += float(chance) * worth
     return utility
 
 
-def regions_figure(mechanism: TableMechanism) -> Figure:
-    auction, joint = mechanism.auction, mechanism.auction.joint
-    options = [option for option, _ in buyer_menu(mechanism)]
-    lettered = len(options)
-    options += [option for option in mechanism.menu((0, ())) if option not in options]
-    unit = Unit.fitting(max(map(max, joint.types[0])) or Fraction(1))
-    types = np.array([list(map(unit.of, values)) for values in joint.types[0]])
-    ends = 1.15 * np.where(types.max(axis=0) > 0, types.max(axis=0), types.max() or 1)
-    values = np.array(np.meshgrid(*(np.linspace(0, end, _PIXELS) for end in ends)))
-
-    best, picked = np.full(values.shape[1:], -np.inf), np.zeros(values.shape[1:], dtype=int)
-    for k, option in enumerate(options):
-        utility = _utility(option, values, auction.valuation == "additive", unit)
-        picked[utility > best] = k
+def _favourites(conduct: Conduct, plane: Floats, unit: Unit) -> Index:
+    """At each point, the position in the menu of her best option, or -1 if she walks away."""
+    auction = conduct.auction
+    values = plane if auction.procurement is None else unit.of(auction.procurement) - plane
+    best, picked = np.zeros(plane.shape[1:]), np.full(plane.shape[1:], -1)
+    for k, (option, _) in enumerate(conduct.menu):
+        utility = _utility(auction, option, values, unit)
+        picked[utility >= best] = k
         best = np.maximum(best, utility)
-    prices = np.array([unit.of(option.price) for option in options])
-    empty = np.array([not any(lot for _, lot in option.lottery) for option in options])
+    return picked
 
-    with canvas("The option that each type picks") as axes:
-        axes.figure.set_size_inches(4.4, 3.8)
-        dearest = prices.max() if prices.max() > 0 else 1
-        shades = np.ma.masked_array(prices[picked], empty[picked])
-        # The palest and the darkest blues would hide the background or the letters.
-        style = {"cmap": "Blues", "vmin": -0.2 * dearest, "vmax": 1.7 * dearest}
-        extent = 0, ends[0], 0, ends[1]
-        axes.imshow(shades, origin="lower", extent=extent, aspect="auto", **style)
-        for k in np.unique(picked):
-            inside = picked == k
-            if not inside.all():
-                axes.contour(*values, inside, [0.5], colors="white", linewidths=1.2)
-            if k < lettered and inside.mean() > _LETTERED:
-                centre = values[:, inside].mean(axis=1)
-                axes.text(*centre, option_letter(k), ha="center", va="center", weight="bold")
-        if dots := joint.size <= _DOTS:
-            chances = floats(joint.weights, joint.total)
-            areas = 4 + min(90, 2500 / joint.size) * chances / chances.max()
-            axes.scatter(
-                *types.T,
-                areas,
-                "#d55e00",
-                edgecolors="white",
-                linewidths=0.5,
-                zorder=2.5,
-                clip_on=False,
-            )
-        across, up = (
-            unit.label(f"value of {'item ' * item.isdigit()}{clipped(printable(item), 24)}")
-            for item in auction.items
-        )
-        axes.set(xlabel=across, ylabel=up, facecolor=BLANK)
-        alt = f"The plane of her two values, divided among the {lettered} options of her menu."
-        picture = finished(axes, alt)
-    return Figure(
-        "The menu's regions. Letters are those of the table, a darker blue is a higher price, and "
-        "in grey she gets nothing."
-        + " Dots are the types of the prior, larger where likelier; the table says which side a "
-        "type on a border takes." * dots,
-        [picture],
+
+def _paint_regions(axes: Any, conduct: Conduct, extent: tuple[float, ...], unit: Unit) -> None:
+    sides = np.linspace(*extent[:2], num=_PIXELS), np.linspace(*extent[2:], num=_PIXELS)
+    plane = np.array(np.meshgrid(*sides))
+    picked = _favourites(conduct, plane, unit)
+    palette = optional("matplotlib.colors", "report").to_rgba_array(
+        [*option_colours(conduct), BLANK]
     )
+    axes.imshow(palette[picked], origin="lower", extent=extent, aspect="auto")
+    for k in np.unique(picked):
+        inside = picked == k
+        if k >= 0 and inside.mean() > _LETTERED:
+            if not inside.all():
+                axes.contour(*plane, inside, [0.5], colors="white", linewidths=0.7)
+            centre = plane[:, inside].mean(axis=1)
+            axes.text(*centre, option_letter(k), bbox=_CHIP, size=8, **_LETTER)
+
+
+def _dot_types(axes: Any, conduct: Conduct, types: Floats) -> None:
+    """Each type in the colour of her option, and larger where likelier."""
+    joint, colours = conduct.auction.joint, np.empty(len(types), dtype=object)
+    for colour, (_, places) in zip(option_colours(conduct), conduct.menu, strict=True):
+        colours[places] = colour
+    chances = floats(joint.weights, joint.total)
+    areas = min(140, 20_000 / joint.size) * (0.3 + 0.7 * chances / chances.max())
+    edge = 0.8 if joint.size <= _DOTS else 0.1
+    style = {"edgecolors": "black", "linewidths": edge, "zorder": 3, "clip_on": False}
+    axes.scatter(*types.T, areas, colours.tolist(), **style)
+
+
+def regions_figure(conduct: Conduct) -> Figure:
+    auction = conduct.auction
+    told = auction.told(auction.axes[0])
+    unit = Unit.fitting(max(abs(number) for pair in told for number in pair) or Fraction(1))
+    types = np.array([list(map(unit.of, pair)) for pair in told])
+    across, up = map(_ends, types.T)
+    sentences = ["The option that she picks, with the letters and colours of the menu."]
+    with canvas("") as axes:
+        axes.figure.set_size_inches(4.3, 3.9)
+        if not auction.on_supports:
+            _paint_regions(axes, conduct, (*across, *up), unit)
+            sentences.append("In grey she gets nothing.")
+        if auction.on_supports or len(types) <= _DOTS:
+            _dot_types(axes, conduct, types)
+            sentences.append("Dots are the types of the prior, larger where likelier.")
+        x, y = (unit.label(clipped(part_name(auction, j), 36)) for j in (0, 1))
+        axes.set(xlabel=x, ylabel=y, xlim=across, ylim=up)
+        alt = f"The plane of her types, divided among the {len(conduct.menu)} options of her menu."
+        return Figure(" ".join(sentences), [finished(axes, alt)])

@@ -15,11 +15,12 @@ from auctiondsl.exact.lines import Along
 from auctiondsl.exact.numbers import Ints, Rationals, sums_by, total
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
 from auctiondsl.presentation.blocks import Block, Heading, Table
-from auctiondsl.presentation.labels import answers_label, bids_label, over, type_label
-from auctiondsl.presentation.text import brief, plural
+from auctiondsl.presentation.labels import BidLabels, over
+from auctiondsl.presentation.text import brief
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting.listings import largest
 from auctiondsl.solution import Solution
+from auctiondsl.wording import counted
 
 #: The most terms and characters of a sum that is written out.
 _TERMS, _WRITTEN = 5, 36
@@ -57,6 +58,7 @@ def _completed(auction: Auction, proof: SupplyProof) -> SupplyProof:
 class SupplyAccount:
     def __init__(self, solution: Solution, proof: SupplyProof, most: int) -> None:
         self.solution, self.auction, self.most = solution, solution.auction, most
+        self.labels = BidLabels(self.auction)
         self.proof = _completed(self.auction, proof)
         self.steps = revenue_steps(self.auction)
         self.write = over([self.steps, math.lcm(self.steps, proof.multipliers.numbers.denominator)])
@@ -66,7 +68,7 @@ class SupplyAccount:
         points = self.auction.joint.grid.index(table.keys[shown]).tolist()
         write = self.write if table is self.proof.multipliers else brief
         rows = [
-            (bids_label(self.auction, point), write(number))
+            (self.labels.bids(point), write(number))
             for point, number in zip(points, table.numbers.take(shown).fractions(), strict=True)
         ]
         return Table(caption, ("bids", name), rows, {1}, len(table), "the {} largest")
@@ -83,7 +85,7 @@ class SupplyAccount:
             caption = f"{name}: these multiples of “at most one bidder wins”, rounded down."
             return self._listed(caption, "multiple", cut.rows, most)
         rows = [
-            (self.auction.bidders[i], bids_label(self.auction, point), brief(Fraction(points)))
+            (self.auction.bidders[i], self.labels.bids(point), brief(Fraction(points)))
             for i, point, points in cut.terms[:most]
         ]
         caption = f"{name}: these wins are together worth at most {brief(Fraction(cut.at_most))}."
@@ -103,13 +105,13 @@ class SupplyAccount:
         yield (
             f"Cut {k + 1} gives points for certain wins, and says that no deterministic truthful "
             f"mechanism scores more than {brief(Fraction(cut.at_most))}. It is shown in "
-            f"{plural(len(leaves), 'case')}, each by multipliers of its own that cover the points "
+            f"{counted(len(leaves), 'case')}, each by multipliers of its own that cover the points "
             "as z covers revenue. A mechanism that contradicts a case is charged its penalty."
         )
         yield self._cut_table(k, self.most)
         rows = [
             (
-                answers_label(self.auction, answers),
+                self.labels.answers(answers),
                 f"{len(leaf.multipliers):,}",
                 brief(leaf.penalty),
             )
@@ -131,13 +133,14 @@ class SupplyAccount:
             met = along.order[spans[0][k] : spans[1][k]]
             terms = [write(z.numbers[j]) for j in met] if 1 < len(met) <= _TERMS else []
             written = " + ".join(terms)
+            by_cuts = [write(earned[k] - charge - left[k])] if self.proof.cuts else []
             yield (
                 auction.bidders[bidder],
-                bids_label(auction, point, bidder),
-                type_label(auction, auction.axes[bidder][point[bidder]]),
+                self.labels.bids(point, bidder),
+                self.labels.bid(bidder, point[bidder]),
                 write(earned[k]),
                 written if 0 < len(written) <= _WRITTEN else write(charge),
-                *[write(earned[k] - charge - left[k])] * bool(self.proof.cuts),
+                *by_cuts,
                 write(-left[k]),
                 brief(offered) if offered else "",
             )
@@ -162,7 +165,7 @@ class SupplyAccount:
             rows += self._price_rows(i, prices.keys[shown], *numbers)
             if len(rows) >= self.most:
                 break
-        cuts = ["cuts charge"] * bool(self.proof.cuts)
+        cuts = ["cuts charge"] if self.proof.cuts else []
         header = (
             "bidder",
             "others bid",
@@ -173,7 +176,7 @@ class SupplyAccount:
             "to spare",
             "offered",
         )
-        skip = 2 * (len(self.auction.bidders) == 1)
+        skip = 2 if len(self.auction.bidders) == 1 else 0
         return Table(
             "Every price worth offering: what it earns, what it is charged, the difference, and "
             "the chance that the mechanism offers it.",
@@ -186,13 +189,17 @@ class SupplyAccount:
 
     def blocks(self) -> Iterator[Block]:
         proof, write = self.proof, self.write
+        worth = self.auction.procurement
+        gain, types = (
+            ("p", "values") if worth is None else (f"the buyer {brief(worth)} - p", "costs")
+        )
         yield Heading("A truthful mechanism is a set of prices")
         yield (
             "Fix the bids of all bidders but one, and call that a line. On each line, a truthful "
             "mechanism earns no more than one that offers the bidder a "
             f"{'single' if self.auction.deterministic else 'random'} price, or none. A price p "
-            "earns p times the probability of the profiles on its line at which she accepts it, so "
-            "only her possible values on the line are worth offering."
+            f"earns {gain}, times the probability of the profiles on its line at which she accepts "
+            f"it, so only her possible {types} on the line are worth offering."
         )
         yield Heading("There is one item")
         if len(proof.multipliers):
@@ -200,7 +207,7 @@ class SupplyAccount:
                 "At any bids, the chances that the bidders win sum to at most 1. Give that "
                 "constraint a multiplier z ≥ 0, and think of z as a toll on whoever wins at those "
                 "bids. No mechanism pays more in tolls than the sum of all z. The proof has "
-                f"{plural(len(proof.multipliers), 'multiplier')}, counting those that serve one "
+                f"{counted(len(proof.multipliers), 'multiplier')}, counting those that serve one "
                 "line only, which a certificate leaves for the checker to work out."
             )
             yield self.multiplier_tables(self.most)[0]
@@ -214,10 +221,10 @@ class SupplyAccount:
             yield (
                 "A deterministic mechanism obeys further inequalities, called cuts. Each has a "
                 "multiplier, which is one more toll on the wins that it counts. The proof has "
-                f"{plural(len(proof.cuts), 'cut')}."
-                + f" The first {_CUTS} follow."
-                * (len(proof.cuts) > _CUTS)
+                f"{counted(len(proof.cuts), 'cut')}."
             )
+            if len(proof.cuts) > _CUTS:
+                yield f"The first {_CUTS} follow."
             yield from itertools.chain(*map(self._cut_blocks, range(min(len(proof.cuts), _CUTS))))
         yield Heading("Each price is covered")
         yield (
@@ -228,9 +235,9 @@ class SupplyAccount:
         yield Heading("The sum")
         tolls = _sum(proof.multipliers)
         bound = sum((cut.multiplier * _at_most(cut) for cut in proof.cuts), tolls)
-        yield f"The multipliers z add up to {write(tolls)}." + (
-            f" Each cut adds its multiplier times its limit, which makes {write(bound)}."
-        ) * bool(proof.cuts)
+        yield f"The multipliers z add up to {write(tolls)}."
+        if proof.cuts:
+            yield f"Each cut adds its multiplier times its limit, which makes {write(bound)}."
         if self.auction.deterministic and (bound * self.steps).denominator > 1:
             yield (
                 "Without coins, the best revenue is a whole multiple of "

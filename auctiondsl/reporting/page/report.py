@@ -1,39 +1,42 @@
 """One document about a solved auction: a page with pictures, or tables for a paper."""
 
-import base64
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
-from auctiondsl import __version__
 from auctiondsl.certificates.proofs import SupplyProof
-from auctiondsl.errors import InputError, LimitError, printable
+from auctiondsl.errors import InputError, LimitError
 from auctiondsl.extras import optional
 from auctiondsl.files import PathLike, require_writable, write_atomically
-from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.presentation import latex
 from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
+from auctiondsl.presentation.demands import demands
 from auctiondsl.presentation.labels import clipped, goes_by_number
 from auctiondsl.presentation.text import (
-    demands,
     facts,
     has_few_profiles,
 )
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting import listings
-from auctiondsl.reporting.listed.figures import mechanism_figures, prior_figure
+from auctiondsl.reporting.listed.conduct import Conduct, ListedMechanism
+from auctiondsl.reporting.listed.describing import in_full
+from auctiondsl.reporting.listed.figures import mechanism_figures
 from auctiondsl.reporting.listed.incentive_proof import IncentiveAccount
+from auctiondsl.reporting.listed.prior_figure import prior_figure
 from auctiondsl.reporting.listed.supply_proof import SupplyAccount
 from auctiondsl.reporting.methods import describer
+from auctiondsl.reporting.page.layout import Page, as_html, interleaved
 from auctiondsl.reporting.results import (
     headline,
     objective_name,
     shadow_price_blocks,
+    side_results,
     statement,
     verdict,
 )
+from auctiondsl.reporting.summary import mechanism_blocks
 from auctiondsl.solution import Solution, solve
 from auctiondsl.studies.comparison import compare
 from auctiondsl.studies.overfitting import overfitting_warning
@@ -41,9 +44,12 @@ from auctiondsl.watch import Progress
 
 #: The most rows of a table on the page, and of one that must fit on a sheet of paper.
 _PAGE_ROWS, _PAPER_ROWS = 120, 40
-#: Up to this many profiles, a table of prices is followed by the outcome at each.
-_FEW_PROFILES = 60
 _LONGEST_LINE, _LONGEST_WORD = 300, 60
+_VERDICTS = {
+    "optimal": "Proved optimal",
+    "bounded": "Bounded: the proof leaves a gap",
+    "impossible": "Proved impossible",
+}
 _NOT_COMPARED = "Nothing was compared, as Ctrl-C stopped the search."
 
 
@@ -70,24 +76,20 @@ def _account(solution: Solution) -> SupplyAccount | IncentiveAccount:
     return IncentiveAccount(solution, proof, _PAGE_ROWS)
 
 
-def _fitted(tables: Callable[[int], list[Table]]) -> list[Table]:
-    """The tables that have rows, with few enough that each fits on a page, however they wrap."""
+def _fitted(tables: Callable[[int], Sequence[Block]]) -> list[Block]:
+    """The blocks, with few enough rows that each table fits on a sheet, however they wrap."""
+
+    def too_tall(block: Block) -> bool:
+        return isinstance(block, Table) and latex.height(block) > latex.PAGE_LINES
+
     most = _PAPER_ROWS
-    while max(map(latex.height, made := tables(most))) > latex.PAGE_LINES and most > 1:
+    while any(map(too_tall, made := tables(most))) and most > 1:
         most = most * 3 // 4
-    return [table for table in made if table.rows]
+    return [block for block in made if not isinstance(block, Table) or block.rows]
 
 
-def _on_paper(blocks: list[Block]) -> list[Block]:
-    """Each table with few enough rows to fit on a page."""
-    fitted: list[Block] = []
-    for block in blocks:
-        fitted += _fitted(partial(_cut, block)) if isinstance(block, Table) else [block]
-    return fitted
-
-
-def _cut(table: Table, most: int) -> list[Table]:
-    return [table.cut(most)]
+def _on_paper(blocks: Sequence[Block]) -> list[Block]:
+    return [fit for block in blocks for fit in _fitted(partial(cut_tables, [block]))]
 
 
 def _paper(solution: Solution) -> Iterator[Block]:
@@ -99,7 +101,7 @@ def _paper(solution: Solution) -> Iterator[Block]:
     if own := describer(certificate.mechanism, "mechanism_blocks"):
         yield from _on_paper(own(certificate.mechanism))
     elif not certificate.impossible:
-        yield from _fitted(lambda most: [listings.rule_table(certificate.mechanism, most)])
+        yield from _fitted(partial(in_full, Conduct(certificate.mechanism)))
     yield from _on_paper(shadow_price_blocks(solution))
     if own := describer(certificate.proof, "proof_blocks"):
         yield from _on_paper(own(certificate))
@@ -122,26 +124,25 @@ def _prior(auction: Auction) -> Iterator[Block]:
     yield listings.prior_table(auction, _PAGE_ROWS)
 
 
-def _mechanism(solution: Solution) -> Iterator[Block]:
-    mechanism, auction = solution.certificate.mechanism, solution.auction
-    if draw := describer(mechanism, "figures"):
-        yield from draw(solution.certificate)
-    if own := describer(mechanism, "mechanism_blocks"):
-        yield from cut_tables(own(mechanism), _PAGE_ROWS)
-        return
-    rule = listings.rule_table(mechanism, _PAGE_ROWS)
-    if auction.joint.size > 1:
-        yield from mechanism_figures(mechanism)
-    yield rule if rule.rows else "Nothing is ever sold."
-    several = len(auction.bidders) > 1
-    if isinstance(mechanism, PriceMechanism) and several and auction.joint.size <= _FEW_PROFILES:
-        yield listings.outcomes_table(mechanism, _PAGE_ROWS)
-    yield listings.averages_table(mechanism, _PAGE_ROWS)
+def _mechanism(solution: Solution) -> list[Block]:
+    mechanism, auction = solution.mechanism, solution.auction
+    figures: Sequence[Block] = []
+    if isinstance(mechanism, ListedMechanism):
+        conduct = Conduct(mechanism)
+        words, figures = in_full(conduct, _PAGE_ROWS), mechanism_figures(conduct)
+    else:
+        words = mechanism_blocks(mechanism, _PAGE_ROWS)
+        if draw := describer(mechanism, "figures"):
+            figures = list(draw(solution.certificate))
+    by_interim = auction.bayesian and len(auction.bidders) > 1
+    shadow_prices = cut_tables(shadow_price_blocks(solution), _PAGE_ROWS)
+    return [*interleaved(words, figures, table_first=by_interim), *shadow_prices]
 
 
 def _proof(solution: Solution) -> Iterator[Block]:
-    yield "The checker, which uses no solver, has accepted this bound in exact arithmetic."
-    yield from solution.assumptions
+    yield statement(solution)
+    yield "The checker, which uses no solver, has accepted this in exact arithmetic."
+    yield from solution.notes
     if own := describer(solution.certificate.proof, "proof_blocks"):
         yield from cut_tables(own(solution.certificate), _PAGE_ROWS)
     else:
@@ -163,45 +164,32 @@ def _proof(solution: Solution) -> Iterator[Block]:
         )
 
 
-def _sections(solution: Solution, comparison: Block) -> dict[str, Iterable[Block]]:
-    prior, proof = _prior(solution.auction), _proof(solution)
+def _page(solution: Solution, comparison: Block) -> Page:
+    auction, said = solution.auction, _VERDICTS[solution.status]
+    prior, proof = list(_prior(auction)), list(_proof(solution))
     if solution.status == "impossible":
-        return {"The proof": proof, "The prior": prior}
-    shadow_prices = cut_tables(shadow_price_blocks(solution), _PAGE_ROWS)
-    return {
-        "The mechanism": [*_mechanism(solution), *shadow_prices],
-        "The comparison": [comparison],
-        "The prior": prior,
-        "The proof": proof,
-    }
-
-
-def _page(solution: Solution, comparison: Block) -> str:
-    jinja2, auction = optional("jinja2", "report"), solution.auction
-    environment = jinja2.Environment(
-        loader=jinja2.PackageLoader("auctiondsl.reporting.page"),
-        autoescape=True,
-        undefined=jinja2.StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        finalize=lambda value: printable(value) if type(value) is str else value,
-    )
-    environment.filters |= {
-        "kind": lambda block: type(block).__name__,
-        "base64": lambda text: base64.b64encode(text.encode()).decode(),
-    }
-    page: str = environment.get_template("report.html").render(
+        lines = ["These cannot all hold:", *solution.conflict]
+        sections = {"The proof": proof, "The prior": prior}
+    else:
+        lines = [f"{name} {value}" for name, value in headline(solution)]
+        sections = {
+            "The mechanism": _mechanism(solution),
+            "The comparison": [comparison],
+            "The prior": prior,
+            "The proof": proof,
+        }
+    return Page(
         title=auction.title or "An auction",
         facts=facts(auction),
         demands=demands(auction),
-        headline=[] if solution.status == "impossible" else headline(solution),
-        solution=solution,
-        warning=overfitting_warning(auction),
-        statement=[clipped(line, _LONGEST_LINE) for line in statement(solution).split("\n")],
-        sections=_sections(solution, comparison),
-        version=__version__,
+        status=solution.status,
+        verdict=f"{said}, on an assumption" if solution.assumptions else said,
+        headline=lines,
+        remarks=[*side_results(solution), *solution.assumptions],
+        warning=overfitting_warning(auction) if solution.is_listed else None,
+        sections=sections,
+        commands=["auc solve FILE -o proof.json", "auc verify proof.json"],
     )
-    return page
 
 
 def report(
@@ -249,5 +237,5 @@ def report(
             subject = replace(subject, interrupted=rows.interrupted)
     if progress:
         progress(Progress("drawing the report"))
-    write_atomically(path, _page(subject, comparison))
+    write_atomically(path, as_html(_page(subject, comparison)))
     return subject

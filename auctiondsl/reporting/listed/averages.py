@@ -1,0 +1,124 @@
+"""What each type, and each bidder, gets and pays on average."""
+
+from collections import defaultdict
+from collections.abc import Hashable
+from fractions import Fraction
+
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.performance import performance
+from auctiondsl.mechanisms.tables import Option
+from auctiondsl.presentation.blocks import Table
+from auctiondsl.presentation.labels import BidLabels
+from auctiondsl.presentation.mechanisms import item_chances, lot_text, lots_text, pays_verb
+from auctiondsl.presentation.text import (
+    chance_format,
+    column,
+    decimal,
+    item_name,
+    percent,
+    some,
+    type_noun,
+)
+from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.listed.conduct import (
+    Conduct,
+    Prospect,
+    essence,
+    expected_units,
+    told_price,
+)
+
+#: The most items or outcomes that get a column each.
+_COLUMNS = 6
+
+
+def chances_by_name(auction: Auction, options: list[Option]) -> dict[str, list[Fraction]]:
+    """For each item or outcome, its chance in each option. For one-number types, the share."""
+    if auction.general:
+        chances = [{lot: chance for chance, lot in option.lottery} for option in options]
+        return {
+            lot_text(auction, outcome): [row.get(outcome, Fraction(0)) for row in chances]
+            for outcome in auction.general.outcomes
+        }
+    if auction.valuation in ("single-item", "single-parameter"):
+        name = "wins" if auction.valuation == "single-item" else "share"
+        return {name: list(map(expected_units, options))}
+    items = [item_chances(option.lottery) for option in options]
+    return {
+        item_name(auction, j): [row.get(j, Fraction(0)) for row in items]
+        for j in range(len(auction.items))
+    }
+
+
+def _alike(conduct: Conduct) -> list[list[int]]:
+    """The bidders, in groups whose types all have the same prospects."""
+    auction = conduct.auction
+    groups: dict[Hashable, list[int]] = defaultdict(list)
+    for i, prospects in enumerate(conduct.prospects):
+        rows = (
+            (auction.axes[i][p.place], p.probability, essence(auction, p.option), p.utility)
+            for p in prospects
+        )
+        groups[tuple(rows)].append(i)
+    return list(groups.values())
+
+
+def _spread_evenly(prospects: list[Prospect], most: int) -> list[Prospect]:
+    if len(prospects) <= most:
+        return prospects
+    return [prospects[round(k * (len(prospects) - 1) / (most - 1))] for k in range(most)]
+
+
+def interim_table(conduct: Conduct, most: int) -> Table:
+    auction, labels, groups = conduct.auction, BidLabels(conduct.auction), _alike(conduct)
+    names, types, shown = [], [], []
+    for group in groups[:most]:
+        prospects = _spread_evenly(conduct.prospects[group[0]], max(most // len(groups), 2))
+        if auction.procurement is not None:
+            prospects = prospects[::-1]
+        names += [some([auction.bidders[i] for i in group], 4), *[""] * (len(prospects) - 1)]
+        types += [labels.bid(group[0], prospect.place) for prospect in prospects]
+        shown += prospects
+    options = [prospect.option for prospect in shown]
+    chances = chances_by_name(auction, options)
+    words = [("bidder", names)] if len(groups) > 1 else []
+    words.append((type_noun(auction), types))
+    numbers = [("probability", column((p.probability for p in shown), chance_format))]
+    if len(chances) <= _COLUMNS:
+        write = chance_format(p for values in chances.values() for p in values)
+        numbers += [(name, list(map(write, values))) for name, values in chances.items()]
+    else:
+        words.append(("gets", [lots_text(auction, option.lottery) for option in options]))
+    if auction.payments == "allowed":
+        numbers.append((pays_verb(auction), column(told_price(auction, o) for o in options)))
+    numbers.append(("utility", column(prospect.utility for prospect in shown)))
+    header, cells = zip(*words, *numbers, strict=True)
+    whose = "each type of any bidder" if len(groups) == 1 else "each type"
+    return Table(
+        f"What {whose} can expect, on average over the others' types.",
+        header,
+        list(zip(*cells, strict=True)),
+        range(len(words), len(header)),
+        sum(len(conduct.prospects[group[0]]) for group in groups),
+        "{}, evenly spread,",
+    )
+
+
+def averages_table(mechanism: Mechanism, most: int) -> Table:
+    """For a sale or a procurement: with general values nobody can be said to win."""
+    auction, seen = mechanism.auction, performance(mechanism)
+    kept = [got - paid for got, paid in zip(seen.received, seen.paid, strict=True)]
+    cells = map(percent, seen.served), map(decimal, kept), map(decimal, seen.paid)
+    if auction.procurement is None:
+        sold, summed, gain = "sold", "the winners' total value", "pays"
+    else:
+        sold, summed, gain = "bought", "worth less cost", "the buyer gains"
+    dearest = max(map(abs, seen.paid)) or 1
+    return Table(
+        f"On average. Something is {sold} {percent(seen.sale)} of the time, and {summed} is "
+        f"{decimal(seen.welfare)}.",
+        ("bidder", "wins", "utility", gain),
+        list(zip(auction.bidders, *cells, strict=True)),
+        {1, 2, 3},
+        bars=[float(abs(paid) / dearest) for paid in seen.paid],
+    ).cut(most)
