@@ -97,17 +97,23 @@ class Solution(Displayed):
     def conflict(self) -> tuple[str, ...]:
         """Where no mechanism meets the rules: a few statements that cannot all hold."""
         from auctiondsl.certificates.explaining import conflict
+        from auctiondsl.checker import PROOFS, kind_of
 
-        return conflict(self.auction, self.certificate.proof) if self.certificate.impossible else ()
+        proof = self.certificate.proof
+        payments_left = kind_of(proof, PROOFS).payments_left
+        if not self.certificate.impossible or not payments_left:
+            return ()
+        return conflict(self.auction, proof, payments_left(self.auction.without_objective(), proof))
 
     @property
     def shadow_prices(self) -> tuple["ShadowPrice", ...]:
         """For each requirement, the most that the objective could gain for each unit of slack."""
-        proof = self.certificate.proof
-        if self.certificate.impossible or not isinstance(proof, IncentiveProof):
-            return ()
         from auctiondsl.certificates.explaining import shadow_prices
+        from auctiondsl.checker import PROOFS, kind_of
 
+        proof = self.certificate.proof
+        if self.certificate.impossible or not kind_of(proof, PROOFS).payments_left:
+            return ()
         return shadow_prices(self.auction, proof)
 
     @property

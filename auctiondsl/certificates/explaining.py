@@ -1,10 +1,11 @@
 """What an accepted proof says of the rules: which of them conflict, and what slack is worth."""
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from auctiondsl.certificates.incentive_bound import Lagrangian
 from auctiondsl.certificates.proofs import IncentiveProof, Leaf
+from auctiondsl.certificates.require import Q
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.problem.auction import Auction
 
@@ -30,7 +31,9 @@ def shadow_prices(auction: Auction, proof: IncentiveProof) -> tuple[ShadowPrice,
     return tuple(ShadowPrice(r.text, p) for r, p in zip(auction.requirements, prices, strict=True))
 
 
-def conflict(auction: Auction, proof: IncentiveProof) -> tuple[str, ...]:
+def conflict(
+    auction: Auction, proof: IncentiveProof, payments: Iterable[tuple[int, Q]]
+) -> tuple[str, ...]:
     """The statements that a proof of impossibility uses, as a file would write them."""
     leaves = [node for node in proof.tree if isinstance(node, Leaf)]
     rows = [row for leaf in leaves for row, multiplier in leaf.multipliers if multiplier]
@@ -38,15 +41,14 @@ def conflict(auction: Auction, proof: IncentiveProof) -> tuple[str, ...]:
     if len(leaves) > 1 or any(row.lie is not None for row in rows):
         used.append(f"concept {auction.concept}")
     staying = any(row.lie is None for row in rows)
-    lagrangian, on_payments = Lagrangian(auction.without_objective()), []
-    for leaf in leaves:
-        for (_, i), coefficient in lagrangian.summed(leaf).payments.items():
-            if coefficient and auction.payments == "forbidden":
-                on_payments.append("payments forbidden")
-            elif coefficient < 0:
-                on_payments.append("subsidies forbidden")
-            elif coefficient > 0:
-                on_payments.append(_budget_text(auction, i))
+    on_payments = []
+    for i, coefficient in payments:
+        if coefficient and auction.payments == "forbidden":
+            on_payments.append("payments forbidden")
+        elif coefficient < 0:
+            on_payments.append("subsidies forbidden")
+        elif coefficient > 0:
+            on_payments.append(_budget_text(auction, i))
     if staying:
         used.append(f"participation {auction.participation}")
     return tuple(dict.fromkeys([*used, *on_payments]))

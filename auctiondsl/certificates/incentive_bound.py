@@ -177,3 +177,10 @@ def incentive_bound(auction: Auction, proof: IncentiveProof) -> Q:
     # The highest payments that suit given allocations are sums and differences of values.
     values = (v for axis in auction.axes for t in axis for v in market.values(t, bound.lots))
     return floor_to(highest, math.lcm(*{v.denominator for v in values}) * auction.joint.total)
+
+
+def payments_left(auction: Auction, proof: IncentiveProof) -> Iterator[tuple[int, Q]]:
+    """A bidder, and the multiple of one of her payments that the multipliers do not cancel."""
+    lagrangian = Lagrangian(auction)
+    for _, leaf in cases(proof.tree):
+        yield from ((i, left) for (_, i), left in lagrangian.summed(leaf).payments.items())

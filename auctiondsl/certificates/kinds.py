@@ -1,6 +1,6 @@
 """What the checker must know of a kind of mechanism, or of proof. `checker` lists the kinds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, Generic, NamedTuple, TypeVar
@@ -43,3 +43,6 @@ class ProofKind(Kind[T]):
     method: str
     #: The most that the objective can be, or the least if it is minimised.
     check: Callable[[Auction, T], Fraction]
+    #: For a `tree` of multipliers on incentives and requirements, which explains the rules: each
+    #: bidder with the multiple of a payment of hers that they leave uncancelled.
+    payments_left: Callable[[Auction, T], Iterable[tuple[int, Any]]] | None = None

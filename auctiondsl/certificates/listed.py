@@ -5,7 +5,7 @@ from typing import Any
 from auctiondsl.certificates import price_mechanism, table_mechanism
 from auctiondsl.certificates.format.reading import Reader
 from auctiondsl.certificates.format.writing import Writer
-from auctiondsl.certificates.incentive_bound import incentive_bound
+from auctiondsl.certificates.incentive_bound import incentive_bound, payments_left
 from auctiondsl.certificates.kinds import Achieved, MechanismKind, ProofKind
 from auctiondsl.certificates.proofs import IncentiveProof, SupplyProof
 from auctiondsl.certificates.require import fraction, require
@@ -61,6 +61,7 @@ PROOFS: tuple[ProofKind[Any], ...] = (
         read=lambda auction, value: Reader(auction).proof(value),
         write=lambda auction, proof: Writer(auction).proof(proof),
         check=lambda auction, proof: fraction(incentive_bound(auction, proof)),
+        payments_left=payments_left,
         knows=DESIGN_FEATURES,
         listed=True,
     ),

@@ -85,10 +85,7 @@ class Reader:
         return self._parsed(value) if isinstance(value, str) else number(value)
 
     def _lot(self, value: object) -> Lot:
-        if general := self.auction.general:
-            return general.outcomes[_position(value, general.outcomes, "outcome")]
-        several = self.auction.valuation in ITEM_MARKETS
-        return frozenset(map(whole, listed(value))) if several else self._number(value)
+        return read_lot(self.auction, value, self._number)
 
     def _entry(self, lottery: object, payments: object) -> Entry:
         count = len(self._seats)
@@ -129,7 +126,7 @@ class Reader:
     def _requirements(self, rows: object) -> tuple[tuple[int, Point | None, Fraction], ...]:
         return tuple(
             (
-                _position(k, self.auction.requirements, "requirement"),
+                position(k, self.auction.requirements, "requirement"),
                 None if bids is None else self._point(bids),
                 self._number(multiplier),
             )
@@ -178,10 +175,17 @@ class Reader:
         return SupplyProof(self._table(*columns(read["multipliers"], 2)), cuts)
 
 
-def _position(value: object, among: Sequence[object], what: str) -> int:
-    if not 0 <= (position := whole(value)) < len(among):
+def read_lot(auction: Auction, value: object, share: Callable[[object], Fraction]) -> Lot:
+    if general := auction.general:
+        return general.outcomes[position(value, general.outcomes, "outcome")]
+    several = auction.valuation in ITEM_MARKETS
+    return frozenset(map(whole, listed(value))) if several else share(value)
+
+
+def position(value: object, among: Sequence[object], what: str) -> int:
+    if not 0 <= (place := whole(value)) < len(among):
         raise InputError(f"there is no {what} at the position {brief(value)}")
-    return position
+    return place
 
 
 def _kind(value: object, *kinds: str) -> str:

@@ -87,6 +87,11 @@ def number_rows(
     return JsonRows(f'[{lead}[{bids}], "{texts[n]}"]' for bids, n in rows)
 
 
+def written_lot(auction: Auction, lot: Lot) -> object:
+    """An outcome is written as its position."""
+    return auction.general.places[lot] if auction.general else lot
+
+
 class Writer:
     """The parts of a document about one auction."""
 
@@ -123,7 +128,7 @@ class Writer:
     ) -> dict[str, object]:
         if isinstance(node, Branch):
             name, bids = self.auction.bidders[node.bidder], self.auction.bids_at(node.point)
-            return {"branch": (name, bids, self._lot(node.lot))}
+            return {"branch": (name, bids, written_lot(self.auction, node.lot))}
         leaf = {"penalty": node.penalty, "multipliers": JsonRows(rows(node.multipliers))}
         if node.requirements:
             leaf["requirements"] = JsonRows(
@@ -132,14 +137,15 @@ class Writer:
             )
         return leaf
 
-    def _lot(self, lot: Lot) -> object:
-        """An outcome is written as its position."""
-        return self.auction.general.places[lot] if self.auction.general else lot
-
     def _lottery(self, entry: Entry) -> str:
         if not self.auction.general:
             return json_line(entry.lottery)
-        return json_line([(chance, list(map(self._lot, lots))) for chance, lots in entry.lottery])
+        return json_line(
+            [
+                (chance, [written_lot(self.auction, lot) for lot in lots])
+                for chance, lots in entry.lottery
+            ]
+        )
 
     def _supply(self, multipliers: SupplyMultipliers) -> Iterator[str]:
         return (f'[{self._bids(point)}, "{number_text(z)}"]' for point, z in multipliers)
