@@ -36,5 +36,8 @@ MAX_TREE_ANSWERS = 5_000_000
 MAX_POINTS = 100_000
 #: Profiles drawn for an estimate of revenue.
 MAX_SAMPLES = 10_000_000
+#: Bidders, and bidders times auctions, in a table that an auction is learnt from.
+MAX_LEARNT_BIDDERS = 200
+MAX_LEARNT_BIDS = 2_000_000
 #: Offers that compete with one another, in a search for a lottery of deterministic mechanisms.
 MAX_COMPETING_OFFERS = 1_000

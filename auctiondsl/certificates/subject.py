@@ -30,10 +30,10 @@ def check_subject(certified: Auction, wanted: Auction) -> None:
         (certified.deterministic, certified.bayesian) == (wanted.deterministic, wanted.bayesian),
         f"{_ANOTHER}its concept is {certified.concept}, not {wanted.concept}",
     )
-    require("subject", _same_prior(certified, wanted), _ANOTHER + "the prior differs")
+    require("subject", same_prior(certified, wanted), _ANOTHER + "the prior differs")
 
 
-def _same_prior(one: Auction, other: Auction) -> bool:
+def same_prior(one: Auction, other: Auction) -> bool:
     """Equal formulas need no list of profiles."""
     if one.prior == other.prior:
         return True
