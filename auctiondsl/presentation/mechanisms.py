@@ -7,6 +7,7 @@ from fractions import Fraction
 from auctiondsl.certificates.format.writing import plain
 from auctiondsl.errors import printable
 from auctiondsl.mechanisms.mechanism import Lottery, Outcome
+from auctiondsl.mechanisms.tables import Option
 from auctiondsl.presentation.text import (
     Format,
     bidder_name,
@@ -47,6 +48,37 @@ def item_chances(lottery: Chances) -> dict[int, Fraction]:
         for item in lot:
             chances[item] += chance
     return dict(sorted(chances.items()))
+
+
+def told_price(auction: Auction, option: Option) -> Fraction:
+    """What she pays on average, or in a procurement what she is paid."""
+    if auction.procurement is None:
+        return option.price
+    return auction.procurement * expected_units(option) - option.price
+
+
+def expected_units(option: Option) -> Fraction:
+    """Her share, or her number of items, on average."""
+    sizes = (p * (len(lot) if isinstance(lot, frozenset) else lot) for p, lot in option.lottery)
+    return sum(sizes, Fraction(0))
+
+
+def chances_by_name(auction: Auction, options: list[Option]) -> dict[str, list[Fraction]]:
+    """For each item or outcome, its chance in each option. For one-number types, the share."""
+    if auction.general:
+        chances = [{lot: chance for chance, lot in option.lottery} for option in options]
+        return {
+            lot_text(auction, outcome): [row.get(outcome, Fraction(0)) for row in chances]
+            for outcome in auction.general.outcomes
+        }
+    if auction.valuation in ("single-item", "single-parameter"):
+        name = "wins" if auction.valuation == "single-item" else "share"
+        return {name: list(map(expected_units, options))}
+    items = [item_chances(option.lottery) for option in options]
+    return {
+        item_name(auction, j): [row.get(j, Fraction(0)) for row in items]
+        for j in range(len(auction.items))
+    }
 
 
 def by_items(auction: Auction) -> bool:

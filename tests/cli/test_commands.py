@@ -35,7 +35,7 @@ def test_solve_shows_the_revenue_and_the_mechanism(auc):
 
 def test_one_buyer_sees_a_menu(auc):
     out = auc("solve", EXAMPLES / "additive-lottery.auc").out
-    assert "menu" in out and "apple + pear with chance 1/2" in out
+    assert "menu" in out and "apple for sure, pear with chance 1/2" in out
 
 
 def test_a_large_mechanism_is_summarised(auc):

@@ -8,6 +8,19 @@ from xml.etree import ElementTree
 CASES = Path(__file__).parents[1] / "cases"
 TITLE = r"<script>alert(1)</script> \input{/no/such/file} $x^{$ 100% & #_~ {{ 7 * 7 }}"
 NAMES = ["</text><script>alert(2)</script>", r"[$\input{x}$]佐藤"]
+TRADE = """
+bidders seller, buyer
+valuation general
+outcomes keep, trade
+value seller: -type * (outcome == trade)
+value buyer: type * (outcome == trade)
+prior independent(uniform(0, 2, 4, 6), uniform(1, 3, 5, 7))
+concept bayesian
+participation interim
+subsidies allowed
+maximize welfare
+require revenue >= 0
+"""
 
 
 class Page(HTMLParser):

@@ -1,12 +1,13 @@
 import json
 import os
+import re
 import sys
 from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
 import pytest
-from reporting.pages import CASES, NAMES, TITLE, Page
+from reporting.pages import CASES, NAMES, TITLE, TRADE, Page
 
 import auctiondsl as ad
 from auctiondsl.certificates.proofs import Certificate, RoundedCut, SupplyProof
@@ -141,6 +142,59 @@ def test_the_best_weights_add_up_to_the_revenue(page):
     best = [max(0, Fraction(row["apple"])) + max(0, Fraction(row["pear"])) for row in rows]
     assert best == [Fraction(row["best"]) for row in rows]
     assert sum(best) == Fraction(21, 8)
+
+
+def stated(shown, words):
+    """The number that follows these words, or 0 if the page does not have them."""
+    found = re.search(rf"{words} (-?[\d/]+)", shown.text)
+    return Fraction(found[1]) if found else 0
+
+
+def test_bilateral_trade_leads_with_the_interim_table_and_its_proof_adds_up(page):
+    shown = page(ad.parse(TRADE))
+    assert "utility" in shown.tables[0][0]
+    assert "The outcome" in shown.images[0]["alt"]
+    best = [max(Fraction(row["keep"]), Fraction(row["trade"])) for row in shown.table("best")]
+    assert sum(best) == stated(shown, "weights add up to") == Fraction(7, 4)
+
+
+def test_the_proof_of_an_impossibility_ends_below_zero(page):
+    shown = page(ad.parse("bidders 1\nprior uniform(2, 3)\nrequire revenue >= 5/2"))
+    assert "Proved impossible" in shown.text
+    (row,) = shown.table("requirement")
+    constant = stated(shown, "can change add")
+    assert constant == -Fraction(5, 2) * Fraction(row["multiplier"])
+    assert sum(Fraction(row["best"]) for row in shown.table("best")) + constant < 0
+
+
+def test_a_budget_caps_what_a_payment_adds_to_the_proof(page):
+    shown = page(ad.parse("bidders 1\nprior uniform(3, 4)\nbudget 2"))
+    assert "the smaller of her budget and her value" in shown.text
+    assert sum(Fraction(row["best"]) for row in shown.table("best")) == 2
+
+
+def test_a_procurement_is_drawn_in_costs(monkeypatch):
+    maps = []
+    monkeypatch.setattr(figures, "winner_map", lambda *given: maps.append(given))
+    auction = ad.parse("bidders 2\nprocurement 10\nprior uniform((2, 7), (6, 3))")
+    figures.mechanism_figures(Conduct(ad.solve(auction).mechanism))
+    ((_, x, y, chances, _, prices),) = maps
+    assert (x.labels, y.labels) == (["2", "6"], ["3", "7"])
+    assert (chances[0, 1, 0], prices[1, 0], chances[1, 0, 1], prices[0, 1]) == (1, 2, 1, 3)
+
+
+def test_a_menu_comes_first_on_fitted_axes_and_the_prior_is_folded(page, tmp_path):
+    text = "bidders 1\nitems 2\nvaluation unit-demand\nprior iid(uniform(2..3 by 1/9), 2)"
+    shown = page(ad.parse(text))
+    assert shown.tables[0][0][0] == "option"
+    ticks = [
+        float(e.text) for e in shown.drawings[0].iter() if re.fullmatch(r"[\d.]+", e.text or "")
+    ]
+    assert 1.9 < min(ticks) < max(ticks) < 3.1
+    html = (tmp_path / "report.html").read_text(encoding="utf-8")
+    colours = re.findall(r'class="chip" style="background: (#\w+)"', html)
+    assert len(set(colours)) == len(colours) == len(shown.table("option")) > 2
+    assert "<summary>Each profile of types" in html
 
 
 def test_an_oracle_is_named_as_an_assumption(page):

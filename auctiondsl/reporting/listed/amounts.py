@@ -10,9 +10,9 @@ from auctiondsl.exact.numbers import Index, times
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation.drawing import Floats, Unit, floats
+from auctiondsl.presentation.mechanisms import chances_by_name, told_price
 from auctiondsl.problem.auction import scaled_values
-from auctiondsl.reporting.listed.averages import chances_by_name
-from auctiondsl.reporting.listed.conduct import ListedMechanism, told_price
+from auctiondsl.reporting.listed.conduct import ListedMechanism
 
 #: A larger share would overflow a float.
 _LARGEST = 10**300

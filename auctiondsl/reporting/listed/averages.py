@@ -2,52 +2,24 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from fractions import Fraction
 
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.performance import performance
-from auctiondsl.mechanisms.tables import Option
 from auctiondsl.presentation.blocks import Table
 from auctiondsl.presentation.labels import BidLabels
-from auctiondsl.presentation.mechanisms import item_chances, lot_text, lots_text, pays_verb
+from auctiondsl.presentation.mechanisms import chances_by_name, lots_text, pays_verb, told_price
 from auctiondsl.presentation.text import (
     chance_format,
     column,
     decimal,
-    item_name,
     percent,
     some,
     type_noun,
 )
-from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.conduct import (
-    Conduct,
-    Prospect,
-    essence,
-    expected_units,
-    told_price,
-)
+from auctiondsl.reporting.listed.conduct import Conduct, Prospect, essence
 
 #: The most items or outcomes that get a column each.
 _COLUMNS = 6
-
-
-def chances_by_name(auction: Auction, options: list[Option]) -> dict[str, list[Fraction]]:
-    """For each item or outcome, its chance in each option. For one-number types, the share."""
-    if auction.general:
-        chances = [{lot: chance for chance, lot in option.lottery} for option in options]
-        return {
-            lot_text(auction, outcome): [row.get(outcome, Fraction(0)) for row in chances]
-            for outcome in auction.general.outcomes
-        }
-    if auction.valuation in ("single-item", "single-parameter"):
-        name = "wins" if auction.valuation == "single-item" else "share"
-        return {name: list(map(expected_units, options))}
-    items = [item_chances(option.lottery) for option in options]
-    return {
-        item_name(auction, j): [row.get(j, Fraction(0)) for row in items]
-        for j in range(len(auction.items))
-    }
 
 
 def _alike(conduct: Conduct) -> list[list[int]]:

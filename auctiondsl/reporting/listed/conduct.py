@@ -9,7 +9,7 @@ from functools import cached_property
 
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import Entry, Option, Point, TableMechanism
-from auctiondsl.presentation.mechanisms import by_items, item_chances
+from auctiondsl.presentation.mechanisms import by_items, item_chances, told_price
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Lot, Profile
 
@@ -27,19 +27,6 @@ class Prospect:
     probability: Fraction
     option: Option
     utility: Fraction
-
-
-def told_price(auction: Auction, option: Option) -> Fraction:
-    """What she pays on average, or in a procurement what she is paid."""
-    if auction.procurement is None:
-        return option.price
-    return auction.procurement * expected_units(option) - option.price
-
-
-def expected_units(option: Option) -> Fraction:
-    """Her share, or her number of items, on average."""
-    sizes = (p * (len(lot) if isinstance(lot, frozenset) else lot) for p, lot in option.lottery)
-    return sum(sizes, Fraction(0))
 
 
 def essence(auction: Auction, option: Option) -> Hashable:

@@ -22,6 +22,7 @@ from auctiondsl.presentation.mechanisms import (
     nothing_happens,
     outcome_text,
     payment_text,
+    told_price,
 )
 from auctiondsl.presentation.text import (
     Format,
@@ -32,7 +33,7 @@ from auctiondsl.presentation.text import (
     some,
 )
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.conduct import Conduct, orderings, told_price
+from auctiondsl.reporting.listed.conduct import Conduct, orderings
 from auctiondsl.reporting.listings import largest
 from auctiondsl.wording import counted
 
