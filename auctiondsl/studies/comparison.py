@@ -13,8 +13,8 @@ from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import Performance, performance
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice, SimpleAuction
-from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, auction_of
+from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice
+from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, bundle_auction
 from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.methods.size import model_size
 from auctiondsl.problem.auction import Auction, require_auction
@@ -142,7 +142,7 @@ class _Bench:
             raise LimitError(f"{count_text(count)} {what} in {self._seconds:g} s")
 
     def _run(self, mechanism: Mechanism) -> Performance:
-        if isinstance(mechanism, SimpleAuction):
+        if isinstance(mechanism, SecondPrice | PostedPrice | Myerson):
             return mechanism.performance()
         if isinstance(mechanism, PriceMechanism):
             return performance(mechanism)
@@ -188,7 +188,7 @@ class _Bench:
         return self._given(mechanism, _prices(list(mechanism.prices)))
 
     def _bundles(self, bundles: list[frozenset[int]]) -> Contender:
-        auctions = [auction_of(self._auction, bundle) for bundle in bundles]
+        auctions = [bundle_auction(self._auction, bundle) for bundle in bundles]
         mechanisms: list[Mechanism] = []
         note = ""
         if len(self._auction.bidders) == 1:

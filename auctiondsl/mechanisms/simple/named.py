@@ -6,9 +6,10 @@ from fractions import Fraction
 
 from auctiondsl.errors import InputError, did_you_mean
 from auctiondsl.exact.numbers import number_text
+from auctiondsl.mechanisms.formulas import independent_marginals
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice
-from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, auction_of
+from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, bundle_auction
 from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 from auctiondsl.problem.markets.bundled import Bundled
@@ -121,10 +122,12 @@ def _in_bundles(
     parts: list[tuple[frozenset[int], Mechanism]] = []
     prices, inexact = [], ""
     for bundle in bundles:
-        sale = auction_of(auction, bundle)
+        sale = bundle_auction(auction, bundle)
         if len(auction.bidders) == 1:
             parts.append((bundle, posted := PostedPrice.best(sale)))
             prices.append(_told_price(auction, bundle, posted.price))
+        elif independent_marginals(sale):
+            parts.append((bundle, Myerson(sale)))
         elif optimal:
             parts.append((bundle, optimal(sale)))
         else:

@@ -3,26 +3,31 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from auctiondsl.exact.numbers import Rationals, magnitude, times, total, wide_enough
+from auctiondsl.mechanisms.formulas import chance_of_any, mapped
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
+from auctiondsl.mechanisms.scores import ScoreAuction
+from auctiondsl.mechanisms.totals import Totals, totals, weighted
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.priors.finite import Joint
-from auctiondsl.problem.types import Lot, Profile
+from auctiondsl.problem.types import Lot, Profile, Type
 
 
-def auction_of(auction: Auction, bundle: frozenset[int]) -> Auction:
-    """The single-item auction of one bundle, in which a bidder's value is hers for the bundle."""
-    joint, value = auction.joint, auction.market.value
-    values = [[value(t, bundle) for t in support] for support in joint.types]
-    prior = Joint.from_arrays(values, joint.index, joint.weights)
+def auction_of(auction: Auction, worth: Callable[[Type], Fraction]) -> Auction:
+    """The single-item auction of something that each type gives a worth to."""
+    prior = mapped(auction, worth)
     return Auction(
         auction.bidders, prior, concept="deterministic", max_profiles=auction.max_profiles
     )
+
+
+def bundle_auction(auction: Auction, bundle: frozenset[int]) -> Auction:
+    return auction_of(auction, lambda bidder_type: auction.market.value(bidder_type, bundle))
 
 
 @dataclass(frozen=True)
@@ -46,6 +51,24 @@ class Bundles(Mechanism):
                 lots[winner] |= bundle
                 payments[winner] += outcome.payments[winner]
         yield Outcome(Fraction(1), tuple(lots), tuple(payments))
+
+    def revenue(self, prior: Joint | None = None) -> Fraction:
+        return super().revenue(prior) if prior else self.totals().revenue
+
+    def totals(self) -> Totals:
+        summed = weighted((totals(mechanism), Fraction(1)) for _, mechanism in self.parts)
+        return summed if len(self.parts) == 1 else summed._replace(sale=self._chance_of_sale())
+
+    def _chance_of_sale(self) -> Fraction | None:
+        """An auction by scores sells just when some bid reaches its ladder."""
+        ladders = [(bundle, m.ladders) for bundle, m in self.parts if isinstance(m, ScoreAuction)]
+        if len(ladders) < len(self.parts):
+            return None
+        value = cache(self.auction.market.value)
+        return chance_of_any(
+            self.auction,
+            lambda i, t: any(value(t, bundle) >= own[i].prices[0] for bundle, own in ladders),
+        )
 
 
 @dataclass(frozen=True)
@@ -71,6 +94,13 @@ class ItemPrices(Mechanism):
             picks.append(max(left, key=lambda pick: (value(bid, pick[0]) - pick[1], pick[1])))
             gone |= picks[-1][0]
         yield Outcome(Fraction(1), *zip(*picks, strict=True))
+
+    def revenue(self, prior: Joint | None = None) -> Fraction:
+        if prior:
+            return super().revenue(prior)
+        shop = _Shop(self.auction, lambda: None, self.prices)
+        earned = shop.takings([int(price * shop.denominator) for price in self.prices])
+        return Fraction(earned, shop.denominator * self.auction.joint.total)
 
     @classmethod
     def searched(cls, auction: Auction, check: Callable[[], None]) -> "ItemPrices":
@@ -102,7 +132,9 @@ def _lots(auction: Auction) -> tuple[Lot, ...]:
 class _Shop:
     """What `ItemPrices` earns, over arrays of whole numbers."""
 
-    def __init__(self, auction: Auction, check: Callable[[], None]) -> None:
+    def __init__(
+        self, auction: Auction, check: Callable[[], None], prices: Sequence[Fraction] = ()
+    ) -> None:
         self._joint, self._check, self._most = auction.joint, check, _most_items(auction)
         lots, items = _lots(auction), range(len(auction.items))
         auction.require_room(self._joint.size * len(lots), "lots to weigh, over all profiles", 4)
@@ -113,7 +145,7 @@ class _Shop:
                 worth += [Fraction(0), *auction.market.values(bidder_type, lots[1:])]
         # A price worth trying is some type's value for a lot, shared out among its items.
         shares = {v / len(lot) for k, lot in enumerate(lots) if lot for v in worth[k :: len(lots)]}
-        scaled = Rationals.of([*worth, *sorted(shares)])
+        scaled = Rationals.of([*worth, *sorted(shares.union(prices))])
         numbers = wide_enough(
             scaled.numerators, (magnitude(scaled.numerators) + 1) * (len(items) + 1)
         )

@@ -1,0 +1,156 @@
+"""Solve the program, add the rows that its answer breaks, and repeat: in floats, then exactly."""
+
+import itertools
+from fractions import Fraction
+
+import numpy as np
+
+from auctiondsl.exact.envelope import favourites
+from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, magnitude, wide_enough
+from auctiondsl.lp.floats import Approximation, Floats, Scaled
+from auctiondsl.lp.program import Optimum
+from auctiondsl.lp.recovery.exact import estimate, made_exact
+from auctiondsl.methods.method import Findings, Request
+from auctiondsl.methods.reduced_form.border import Level, capacities, in_border_order, levels_of
+from auctiondsl.methods.reduced_form.certificate import InterimProof
+from auctiondsl.methods.reduced_form.decomposition import ranking_for
+from auctiondsl.methods.reduced_form.mechanism import ReducedFormMechanism
+from auctiondsl.methods.reduced_form.population import Population
+from auctiondsl.methods.reduced_form.program import InterimProgram
+from auctiondsl.methods.reduced_form.start import FavouriteLots, near_lies, simple_mechanism
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Progress, Stopped
+
+#: A scaled float is read to this many binary places, and may break a row in the last few of them.
+_PLACES, _NOISY_PLACES = 32, 9
+
+
+def _rounded(values: Floats, bits: Index) -> Rationals:
+    """Each float times 2 to its power, with any that is negative raised to 0."""
+    least = min(int(bits.min()), 0)
+    wholes = map(int, np.rint(np.ldexp(values.clip(0), _PLACES)).tolist())
+    shifted = (whole << shift for whole, shift in zip(wholes, (bits - least).tolist(), strict=True))
+    return Rationals(integers(shifted), 1 << _PLACES - least)
+
+
+class _Search:
+    def __init__(self, population: Population, request: Request) -> None:
+        self._population, self._request = population, request
+        self._program = program = InterimProgram(population)
+        self._units = [unit for unit in population.units if unit[0] in program.like.firsts]
+        #: For each unit, each type's reach on average over the recent rounds.
+        self._recent: dict[int, Ints] = {}
+        self._last: tuple[Scaled, Approximation] | None = None
+        self.rounds = 0
+
+    def _add_first_rows(self) -> None:
+        population, program = self._population, self._program
+        for span, stakes in zip(population.spans, population.stakes, strict=True):
+            lies = near_lies(program.values[span.start : span.stop])
+            program.forbid_lies((span[truth], span[lie]) for truth, lie in lies)
+            if stakes.payment < 0:
+                program.forbid_subsidies(span)
+        for unit in self._units:
+            levels = FavouriteLots(population, unit).levels
+            blocks = [level.types for level in levels]
+            program.limit_sets(unit, blocks, capacities(levels, program.sweep))
+
+    def _forbid_gains(self, point: Rationals, noise: int) -> int:
+        """Add each type's best lie if it pays, and forbid her subsidy if she must have none."""
+        population, program, added = self._population, self._program, 0
+        largest = 4 * magnitude(point.numerators) * magnitude(program.values) * len(population.lots)
+        numbers = wide_enough(point.numerators, largest)
+        for span in population.spans:
+            values = wide_enough(program.values[span], largest)
+            chances, utilities = numbers[program.chances[span]], numbers[program.utilities[span]]
+            payments = (values * chances).sum(axis=1) - utilities
+            allowed = noise * (magnitude(values) + 1) << int(
+                program.bits[program.chances[span[0], 0]]
+            )
+            lies, best = favourites(values, chances, payments)
+            liars = np.flatnonzero(best - utilities > allowed).tolist()
+            added += program.forbid_lies((span[k], span[lies[k]]) for k in liars)
+            if population.auction.subsidies == "forbidden":
+                added += program.forbid_subsidies(
+                    span[k] for k in np.flatnonzero(payments < -allowed)
+                )
+        return added
+
+    def _reaches(self, point: Rationals, unit: list[int]) -> Ints:
+        summed: Ints = point.numerators[self._program.chances[:, unit]].astype(object).sum(axis=1)
+        return summed
+
+    def _limit_sets(self, unit: list[int], guide: Ints, point: Rationals, noise: int) -> int:
+        """Add those of Border's inequalities, in the guide's order, that the point breaks."""
+        population, program = self._population, self._program
+        levels = in_border_order(population, levels_of(population, guide.tolist()), program.sweep)
+        reaches = self._reaches(point, unit).tolist()
+
+        def wins(level: Level) -> int:
+            return sum(reaches[k] * population.weights[k] for k in level.types)
+
+        pairs = zip(
+            itertools.accumulate(map(wins, levels)), capacities(levels, program.sweep), strict=True
+        )
+        allowed = noise << program.supply_bits
+        broken = [most if won - most * point.denominator > allowed else None for won, most in pairs]
+        return program.limit_sets(unit, [level.types for level in levels], broken)
+
+    def _add_broken_rows(self, point: Rationals, noise: int = 0) -> int:
+        added = self._forbid_gains(point, noise)
+        for unit in self._units:
+            added += self._limit_sets(unit, self._reaches(point, unit), point, noise)
+        return added
+
+    def _add_rows_of_recent_order(self, point: Rationals, noise: int) -> None:
+        """Many answers are optimal, and vertices leap among them. Their average shows the order."""
+        for unit in self._units:
+            reaches = self._reaches(point, unit)
+            self._recent[unit[0]] = (3 * self._recent.get(unit[0], reaches) + 2 * reaches) // 5
+            self._limit_sets(unit, self._recent[unit[0]], point, noise)
+
+    def optimum(self) -> Optimum:
+        backend, watch = self._request.backend, self._request.watch
+        self._add_first_rows()
+        guess = None
+        while True:
+            self.rounds += 1
+            watch.report(Progress("solving the reduced form", self.rounds))
+            scaled = Scaled(self._program.program())
+            if guess := estimate(scaled, backend, watch, guess):
+                self._last = scaled, guess
+                point = _rounded(guess.primal, scaled.column_bits)
+                if self._add_broken_rows(point, noise := 1 << _NOISY_PLACES):
+                    self._add_rows_of_recent_order(point, noise)
+                    continue
+            watch.report(Progress("making the answer exact", self.rounds))
+            optimum = made_exact(scaled, guess, backend, watch)
+            if not self._add_broken_rows(optimum.primal):
+                return optimum
+
+    def findings(self) -> Findings:
+        population, program, optimum = self._population, self._program, self.optimum()
+        point, rankings = optimum.primal, []
+        for unit in population.units:
+            reaches = [Fraction(r, point.denominator) for r in self._reaches(point, unit).tolist()]
+            rankings.append(ranking_for(population, reaches, self._request.watch))
+        mechanism = ReducedFormMechanism(
+            population.auction, program.options(point), tuple(rankings)
+        )
+        return Findings([mechanism], [program.proof(optimum.dual)])
+
+    def salvage(self) -> Findings:
+        """Any multipliers give a bound, and so do none."""
+        proofs = [InterimProof(())]
+        if self._last:
+            scaled, guess = self._last
+            proofs.append(self._program.proof(_rounded(guess.dual, scaled.dual_bits)))
+        return Findings([simple_mechanism(self._population)], proofs, stopped=True)
+
+
+def search(auction: Auction, request: Request) -> Findings:
+    searching = _Search(Population(auction), request)
+    try:
+        return searching.findings()
+    except Stopped:
+        return searching.salvage()
