@@ -84,7 +84,10 @@ def certificate_text(certificate: Certificate[Any, Any]) -> Iterator[str]:
 
 
 def read_certificate(
-    path: PathLike, oracle: OracleFunction | None = None, max_profiles: int = MAX_PROFILES
+    path: PathLike,
+    oracle: OracleFunction | None = None,
+    max_profiles: int = MAX_PROFILES,
+    against: Auction | None = None,
 ) -> Certificate[Any, Any]:
     """This settles form alone. `check` decides what is true."""
-    return read_document(path, MECHANISMS, PROOFS, oracle, max_profiles)
+    return read_document(path, MECHANISMS, PROOFS, oracle, max_profiles, against)

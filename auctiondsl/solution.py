@@ -289,7 +289,7 @@ def verify(
         oracles.append(own)
     for given in oracles or [None]:
         function = given.function if isinstance(given, WelfareOracle) else given
-        certificate = read_certificate(path, function, max_profiles)
+        certificate = read_certificate(path, function, max_profiles, against)
         if given:
             check_oracle(certificate.auction, given)
         if against:

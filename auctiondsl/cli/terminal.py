@@ -1,6 +1,7 @@
 """Standard output and standard error: results, errors, colour and the progress line."""
 
 import codecs
+import decimal
 import io
 import json
 import os
@@ -104,12 +105,16 @@ def doing(text: str) -> None:
     _line.text = printable(text)
 
 
+def _rounded(bound: float | None, way: str) -> float | None:
+    return bound and float(decimal.Context(6, way).create_decimal(str(bound)))
+
+
 def progress(state: "Progress") -> None:
     facts = {
         "iteration {:,}": state.iteration,
         "{:,} columns": state.columns,
-        "lower bound {:.6g}": state.lower,
-        "upper bound {:.6g}": state.upper,
+        "lower bound {:g}": _rounded(state.lower, decimal.ROUND_FLOOR),
+        "upper bound {:g}": _rounded(state.upper, decimal.ROUND_CEILING),
     }
     doing(", ".join([state.stage, *(f.format(v) for f, v in facts.items() if v is not None)]))
 

@@ -23,6 +23,8 @@ from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
 
 FORMAT = "auctiondsl-certificate"
 VERSIONS = (1, 2)
+#: The fields of an auction that carry a text which the checker does not read.
+_WORDED = ("objective", "requirements")
 
 T = TypeVar("T")
 
@@ -89,7 +91,9 @@ def read_document(
     proofs: Sequence[Kind[Any]],
     oracle: OracleFunction | None,
     max_profiles: int,
+    against: Auction | None,
 ) -> Certificate[Any, Any]:
+    """With `against`, rules that are equal to that auction's take its words."""
     with document(path) as value:
         version = require_format(value, FORMAT, *VERSIONS)
         impossible = version > 1 and value.get("impossible") is True
@@ -101,6 +105,8 @@ def read_document(
         read = fields(value, "format", "version", *keys, "auction", "proof", optional=["witnesses"])
         with inside("auction"):
             auction = read_subject(read["auction"], oracle, max_profiles, version)
+        if against and all(getattr(auction, k) == getattr(against, k) for k in _WORDED):
+            auction = auction.changed(**{k: getattr(against, k) for k in (*_WORDED, "places")})
         if impossible:
             return Certificate.of_impossibility(auction, _part(read, "proof", proofs, auction))
         mechanism = _part(read, "mechanism", mechanisms, auction)
