@@ -256,7 +256,7 @@ class Auction(Displayed):
             copy.__dict__["joint"] = self.joint
         return copy
 
-    def told(self, value: Type | Profile) -> Type | Profile:
+    def told(self, value: Type) -> Type:
         """A type or a profile as the user speaks of it, or back: in a procurement, as costs."""
         if self.procurement is None:
             return value
