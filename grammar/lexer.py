@@ -20,13 +20,15 @@ CHOICES = (
 FUNCTIONS = (
     *("min", "max", "sum", "abs", "floor", "ceil", "len", "prod", "round", "binomial"),
     *("uniform", "interval", "independent", "iid", "symmetric", "data", "oxs"),
-    *("units", "slots", "knapsack", "single_minded", "outcomes"),
+    *("units", "slots", "knapsack", "single_minded", "outcomes", "mechanism"),
 )
-BEFORE_ROWS = ("weights", "mixture", "xor")
+BEFORE_ROWS = ("weights", "mixture", "xor", "menu")
 QUANTITIES = (
     *("optimum", "lookahead", "possible", "revenue", "welfare", "regret", "truthful"),
     *("payment", "utility", "share", "gets", "chance"),
     *("type", "types", "outcome", "report", "bidder", "bids"),
+    *("second_price", "best_reserve", "posted_price", "myerson", "vcg"),
+    *("selling_separately", "grand_bundle"),
 )
 
 

@@ -3,7 +3,7 @@
   auc prove appendix-d.auc
   auc prove examples/*.auc --solver glpk
 
-The exit status is 0 if every claim is proved, and 1 if one is false.
+The exit status is 0 if every claim is proved, 1 if one is false, and 3 if one is undecided.
 """
 
 from argparse import ArgumentParser, Namespace
@@ -34,18 +34,22 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def _text(path: str, auction: "Auction", verdicts: list["Verdict"]) -> str:
-    from auctiondsl.presentation.text import amount
+    from auctiondsl.presentation.text import amount, outward
 
     lines = [printable(path), *(f"  {printable(note)}" for note in auction.notes)]
     for v in verdicts:
         lines.append(
             f"  {terminal.coloured(f'{v.status:9}', _COLOURS[v.status])} {printable(v.claim)}"
         )
+        lines += [f"{'':12}{reason}" for reason in v.reasons]
     values = {name: value for v in verdicts for name, value in v.values.items()}
     bounds = {name: pair for v in verdicts for name, pair in v.bounds.items()}
-    listed = auction if auction.prior.size <= auction.max_profiles else None
-    lines += [f"  {name} = {amount(value, listed)}" for name, value in values.items()]
-    lines += [f"  {name} is from {amount(a)} to {amount(b)}" for name, (a, b) in bounds.items()]
+    for name, value in values.items():
+        # The prior's denominator says nothing of a value that has params replaced.
+        lines.append(f"  {name} = {amount(value, None if '=' in name else auction)}")
+    for name, pair in bounds.items():
+        low, high = outward(*pair)
+        lines.append(f"  {name} is from {low} to {high}")
     return "\n".join(lines)
 
 
@@ -58,6 +62,7 @@ def _json(verdict: "Verdict") -> dict[str, object]:
         "status": verdict.status,
         "values": {name: number_text(value) for name, value in verdict.values.items()},
         "bounds": {name: list(map(number_text, pair)) for name, pair in verdict.bounds.items()},
+        "reasons": verdict.reasons,
     }
 
 
@@ -74,9 +79,11 @@ def run(args: Namespace) -> int:
     counts: Counter[str] = Counter()
     for path in args.file:
         watch, fault = Watch(args.time_limit), None
+        notes: tuple[str, ...] = ()
         verdicts: list[Verdict] = []
         try:
             auction = options.load_auction(args, path)
+            notes = auction.notes
             if not auction.claims:
                 raise InputError(f"{path} has no claim", "Add a line such as: claim optimum >= 1")
             prover = Prover(auction, args.solver, args.method, watch, terminal.progress)
@@ -85,7 +92,7 @@ def run(args: Namespace) -> int:
         except AuctionError as error:
             fault = error
         counts.update(verdict.status for verdict in verdicts)
-        files.append({"file": path, "claims": list(map(_json, verdicts))})
+        files.append({"file": path, "claims": list(map(_json, verdicts)), "notes": notes})
         if verdicts and not args.json:
             terminal.say(_text(path, auction, verdicts))
         if fault:

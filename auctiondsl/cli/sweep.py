@@ -28,8 +28,8 @@ def arguments(parser: ArgumentParser) -> None:
         "--measure",
         action="append",
         metavar="EXPR",
-        help="a column: optimum (the default), optimum(CONCEPT), lookahead(K), welfare, "
-        "or an expression of them; may repeat",
+        help="a column: optimum (the default), or any expression as in a claim, such as "
+        "revenue(second_price) / optimum; may repeat",
     )
     options.add_output(parser, "OUT", "a .csv or .json file, or a plot: .png, .svg or .pdf")
     options.add_executor(parser)

@@ -2,8 +2,6 @@
 
 import re
 
-import numpy as np
-
 from auctiondsl.errors import InputError
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope, WorkLimit
@@ -21,18 +19,24 @@ _PLAIN_TABLE = (
 )
 
 
-def read_bids(text: str, auction: Auction) -> list[Profile]:
-    """One profile from an expression, or one for each row of the table `@path`."""
+def read_bids(text: str, auction: Auction, notes: list[str] | None = None) -> list[Profile]:
+    """One profile from an expression, or one for each row of the table `@path`.
+
+    What the user should know of how a table was read is added to `notes`.
+    """
     scope = Scope(
         FORMS,
         WorkLimit(auction.max_profiles),
         bidders=auction.bidders,
         items=auction.items,
         valuation=auction.valuation,
+        notes=[] if notes is None else notes,
     )
     if text.strip().startswith("@"):
+        from auctiondsl.language.tables.bid_tables import tabled_bids
+
         try:
-            return _tabled(text.strip()[1:], scope, auction)
+            return tabled_bids(text.strip()[1:], scope, auction)
         except InputError as error:
             # Such hints name options of data(...), which a file of bids cannot be given.
             hint = _PLAIN_TABLE if re.search(r"\w=", error.hint) else error.hint
@@ -64,27 +68,3 @@ def _written(source: Source, scope: Scope, auction: Auction) -> Profile:
         except InputError as error:
             raise located(error, source.place(where)) from None
     return tuple(profile)
-
-
-def _tabled(path: str, scope: Scope, auction: Auction) -> list[Profile]:
-    from auctiondsl.data.files import Format
-    from auctiondsl.language.tables import profiles as table_profiles
-    from auctiondsl.language.tables.rows import read_table
-
-    table = read_table(path, scope, Format(), table_profiles.expected_names(scope))
-    weights = table_profiles.weight_column(table, scope)
-    seats = table_profiles.match_columns(table, scope, [weights] if weights else [])
-    if len(seats) != len(auction.bidders):
-        message = f"{table.file.name} has one column of bids for {len(auction.bidders):,} bidders"
-        raise InputError(message, "Write a profile on each row, with a column for each bidder.")
-    columns = []
-    for cells in seats:
-        values, codes = table_profiles.seat_types(cells, np.arange(len(table.lines)))
-        types = []
-        for code, value in enumerate(values):
-            try:
-                types.append(read_type(auction.market, value, auction.items))
-            except InputError as error:
-                raise located(error, table.place(int(np.argmax(codes == code)), cells[0])) from None
-        columns.append([types[code] for code in codes.tolist()])
-    return list(zip(*columns, strict=True))

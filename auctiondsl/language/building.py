@@ -102,7 +102,8 @@ def build(
             contents = _written_prior(prior, scope)
         else:
             source = prior.boxes if isinstance(prior, Continuous) else prior
-            contents = contents_of(source, values, weights, people, work)
+            contents = contents_of(source, values, weights, people, work, goods)
+            scope.notes += contents.notes
         scope.valuation = valuation or _valuation(contents.example, feasible)
         scope.bidders = people or _bidders(contents, scope.valuation, goods)
         scope.items = goods or numbered(_item_count(contents, scope.valuation, len(scope.bidders)))

@@ -7,9 +7,9 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from auctiondsl.data.decoding import decode, read_bytes
+from auctiondsl.data.decoding import decode
 from auctiondsl.errors import InputError, printable
-from auctiondsl.files import PathLike
+from auctiondsl.files import PathLike, read_bytes
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.python_values import to_python
 from auctiondsl.language.evaluation.scope import Scope

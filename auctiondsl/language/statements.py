@@ -1,19 +1,23 @@
 """A file's statements to an `Auction`."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place, did_you_mean, printable
-from auctiondsl.language.claims import WrittenClaim, read_claim
+from auctiondsl.language.claims.reading import WrittenClaim, read_claim, uncompared
 from auctiondsl.language.design.general import read_outcomes
 from auctiondsl.language.design.prior import with_prior
 from auctiondsl.language.design.reading import DESIGN_STATEMENTS, Design, checked_worth
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.functions import define_function
+from auctiondsl.language.evaluation.misnomers import unknown_parameter
 from auctiondsl.language.evaluation.python_values import from_python
 from auctiondsl.language.evaluation.scope import Definition, Scope, WorkLimit, numbered
 from auctiondsl.language.forms.markets import feasible_set
+from auctiondsl.language.script import Evaluated, Script
 from auctiondsl.language.seating import observations_in
 from auctiondsl.language.supports import read_supports
 from auctiondsl.language.syntax.errors import EXAMPLES
@@ -25,6 +29,7 @@ from auctiondsl.limits import MAX_BIDDERS, MAX_ITEMS
 from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS, Auction
 from auctiondsl.problem.markets.general import General
 from auctiondsl.problem.priors.finite import Independent, Joint
+from auctiondsl.values.recipes import Recipe
 from auctiondsl.values.value import Value
 from auctiondsl.wording import listing
 
@@ -63,6 +68,8 @@ class Reader:
         self._source = source
         self._overrides = {Source(str(name), "").text: value for name, value in overrides.items()}
         self._statements = parse_file(source)
+        self._parameters = parameter_names(self._statements)
+        self._reread = partial(_reread, source, self._overrides, folder, max_profiles)
         self._scope = Scope(FORMS, WorkLimit(max_profiles), folder=folder)
         self._first: dict[str, Statement] = {}
         #: The value of each statement that cannot repeat.
@@ -101,16 +108,10 @@ class Reader:
                 definitions[name] = Definition(statement.end, source.place(statement).line)
 
     def _require_known_overrides(self) -> None:
-        parameters = parameter_names(self._statements)
         for name in self._overrides:
-            if name in parameters:
-                continue
-            hint = f"Its params are {', '.join(parameters)}." if parameters else "It has no params."
-            if name in self._scope.definitions:
-                line = self._scope.definitions[name].line
-                hint = f"To set {name}, change let to param on line {line}. {hint}"
-            hint = f"{did_you_mean(name, parameters)} {hint}".strip()
-            raise InputError(f"{self._source.name} has no param {listing([name])}", hint)
+            if name not in self._parameters:
+                hint = unknown_parameter(name, self._parameters, self._scope)
+                raise InputError(f"{self._source.name} has no param {listing([name])}", hint)
 
     def _in_working_order(self) -> list[Statement]:
         """Tables and bundles use the settings, bidders and items, so those come first."""
@@ -143,7 +144,10 @@ class Reader:
         keyword, node = statement.keyword.text, statement.values[0]
         evaluator = Evaluator(self._source, self._scope, statement.start)
         if name := defined_name(statement):
-            self._scope.values[name] = self._definition(evaluator, statement)
+            value = self._definition(evaluator, statement)
+            self._scope.values[name] = (
+                replace(value, text=name) if isinstance(value, Recipe) else value
+            )
         elif keyword in SETTINGS:
             self._said[keyword] = self._setting(keyword, node)
             self._scope.valuation = self._said.get("valuation", self._scope.valuation)
@@ -166,7 +170,15 @@ class Reader:
         elif keyword == "prior":
             self._said[keyword] = evaluator.distribution(node)
         elif keyword == "claim":
-            self._claims.append(read_claim(evaluator, node))
+            self._claim(evaluator, node)
+
+    def _claim(self, evaluator: Evaluator, node: Node) -> None:
+        self._claims.append(claim := read_claim(evaluator, node, self._parameters))
+        if bare := uncompared(evaluator, node):
+            self._scope.notes.append(
+                f"warning: on line {claim.place.line}, {self._source.on_one_line(bare)} has no "
+                "comparison, so it counts as true whenever it is not 0"
+            )
 
     def _definition(self, evaluator: Evaluator, statement: Statement) -> Value:
         name = defined_name(statement)
@@ -174,6 +186,8 @@ class Reader:
             return define_function(self._source, self._scope, statement)
         if name not in self._overrides:
             return evaluator.value(statement.values[0])
+        if isinstance(given := self._overrides[name], Evaluated):
+            return given.value
         if formula := self._formula(statement):
             node = parse_formula(formula)
             with formula.blaming(node):
@@ -241,7 +255,20 @@ class Reader:
         statements = [s for s in self._statements if s.keyword.text == "support"]
         supports = read_supports(self._source, scope, auction.market, statements)
         auction = self._design.applied(with_prior(auction, scope, distribution, supports))
-        return auction.changed(notes=tuple(dict.fromkeys([*notes, *scope.notes])))
+        return auction.changed(
+            notes=tuple(dict.fromkeys([*notes, *scope.notes])),
+            script=Script(scope, self._parameters, self._reread),
+        )
+
+
+def _reread(
+    source: Source,
+    overrides: Mapping[str, object],
+    folder: Path,
+    max_profiles: int,
+    changes: Mapping[str, Evaluated],
+) -> Auction:
+    return Reader(source, {**overrides, **changes}, folder, max_profiles).read(source.name)
 
 
 def _spelling(node: Node) -> str:

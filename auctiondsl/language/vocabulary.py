@@ -6,6 +6,7 @@ from typing import Any
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.forms.distributions import DISTRIBUTION_FORMS
 from auctiondsl.language.forms.markets import MARKET_FORMS
+from auctiondsl.language.forms.mechanisms import MECHANISM_FORMS
 from auctiondsl.language.forms.numbers import NUMERIC_FORMS
 from auctiondsl.language.syntax.tree import Call
 from auctiondsl.values.value import Value
@@ -23,4 +24,5 @@ FORMS: dict[str, Callable[[Evaluator, Any], Value]] = {
     **DISTRIBUTION_FORMS,
     "data": _data,
     **MARKET_FORMS,
+    **MECHANISM_FORMS,
 }

@@ -10,10 +10,9 @@ from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
-from auctiondsl.data.decoding import read_bytes
 from auctiondsl.errors import AuctionError, InputError
 from auctiondsl.exact.numbers import number_text, parse_number
-from auctiondsl.files import PathLike, require_writable, write_atomically
+from auctiondsl.files import PathLike, read_bytes, require_writable, write_atomically
 from auctiondsl.limits import MAX_CERTIFICATE_DIGITS
 
 _FORMAT = "auctiondsl-sweep-journal"

@@ -10,20 +10,20 @@ from importlib.metadata import version
 from pathlib import Path
 
 from auctiondsl import language
-from auctiondsl.data.decoding import decode, read_bytes
+from auctiondsl.data.decoding import decode
 from auctiondsl.errors import AuctionError, InputError, LimitError, did_you_mean, printable
 from auctiondsl.exact.numbers import count_text
-from auctiondsl.files import PathLike
+from auctiondsl.files import PathLike, read_bytes
 from auctiondsl.language.evaluation.python_values import from_python, to_python
 from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import Comprehension, Constant, Listing, Node, Range, children
-from auctiondsl.language.tables.rows import locate
+from auctiondsl.language.tables.stored import locate
 from auctiondsl.limits import MAX_POINTS
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Type, type_text
-from auctiondsl.values.value import listing
+from auctiondsl.wording import listing
 
 
 def _values(name: str, setting: object) -> tuple[Type, ...] | None:

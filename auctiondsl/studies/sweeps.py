@@ -11,14 +11,18 @@ from auctiondsl.display import Displayed
 from auctiondsl.errors import AuctionError, InputError, SolverError, did_you_mean
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.files import PathLike
+from auctiondsl.language.claims.reading import read_measure
+from auctiondsl.language.evaluation.scope import Scope
+from auctiondsl.language.script import Script, script_of
+from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.lp.backends.choosing import backend
-from auctiondsl.problem.auction import SETTINGS
+from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS, Auction
 from auctiondsl.problem.types import Type
 from auctiondsl.studies.executors import executor
 from auctiondsl.studies.journal import Journal
 from auctiondsl.studies.plan import Plan, label
-from auctiondsl.studies.points import Reading, SweepPoint, measure_point, read_measure
+from auctiondsl.studies.points import Reading, SweepPoint, measure_point
 from auctiondsl.watch import require_seconds
 
 Readings = tuple[Reading, ...]
@@ -52,7 +56,7 @@ class Sweep(Displayed):
     def __str__(self) -> str:
         def line(point: SweepPoint) -> str:
             values = [f"{name} = {number_text(value)}" for name, value in point.values.items()]
-            remarks = [point.status] * (point.status != "exact")
+            remarks = [] if point.status == "exact" else [point.status]
             remarks += [point.error.message] if point.error else []
             return f"{label(point.params)}: {'; '.join(values + remarks)}"
 
@@ -113,12 +117,27 @@ def _as_finished(
 
 def _require_settings(concept: str | None, solver: str | None, time_limit: float | None) -> None:
     """Mistakes that would fail every point alike."""
-    if concept is not None and concept not in (concepts := SETTINGS["concept"]):
+    if concept is not None and concept not in (
+        concepts := (*SETTINGS["concept"], *CONCEPT_ALIASES)
+    ):
         hint = did_you_mean(concept, concepts) or f"Choose one of {', '.join(concepts)}."
         raise InputError(f"unknown concept {concept}", hint)
     require_seconds(time_limit)
     if solver:
         backend(solver)
+
+
+def _require_known_names(measures: Sequence[str], load: Callable[[], Auction]) -> None:
+    """Find a misspelt measure before any work. The file is read only if its names are needed."""
+    for text in measures:
+        try:
+            read_measure(text, Script(Scope(FORMS)))
+        except InputError:
+            try:
+                script = script_of(load())
+            except AuctionError:
+                return  # The first point fails, and the others may not.
+            read_measure(text, script)
 
 
 def sweep(
@@ -153,6 +172,7 @@ def sweep(
     _require_settings(concept, solver, time_limit)
     plan = Plan(path, params, concept, max_profiles)
     points, readings, interrupted = plan.points(), dict[int, Readings](), False
+    _require_known_names(names, plan.loader(points[0]))
     with executor(jobs, scheduler) as pool:
         book = None if journal is None else Journal(journal, plan.fingerprint(names))
         for k, point in enumerate(points):

@@ -18,6 +18,10 @@ WEIGHT_COLUMNS = ("probability", "weight", "count")
 Blame = Callable[[int, int | None], Place | None]
 
 
+def nowhere(row: int, column: int | None) -> None:
+    """The blame for rows that have no place in a file."""
+
+
 class Block(NamedTuple):
     """Weighted points of one length, by columns. `bare` points are not sequences: one column."""
 
@@ -100,6 +104,10 @@ class Listed(Distribution):
 
     def example(self) -> Any:
         return self.blocks[0].point(0)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Where its rows were written stays behind, since that may hold a whole table."""
+        return {**vars(self), "blocks": [block._replace(blame=nowhere) for block in self.blocks]}
 
 
 class Product(Distribution):

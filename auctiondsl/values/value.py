@@ -32,6 +32,10 @@ class Cell(ABC):
     @abstractmethod
     def equals(self, other: Value) -> bool: ...
 
+    @abstractmethod
+    def order(self, other: "Cell | str") -> int:
+        """-1, 0 or 1 as it is less than another cell or a date in text, the same, or more."""
+
 
 class Label(str):
     """A bidder's, an item's or an outcome's name. As a number, it is its position."""

@@ -16,11 +16,13 @@ from auctiondsl.language.syntax.parser import build_parser, cache_file
 from auctiondsl.language.syntax.tokens import Scanner
 from auctiondsl.language.vocabulary import FORMS
 from auctiondsl.problem.auction import CONCEPT_ALIASES, SETTINGS
+from auctiondsl.values.recipes import SIMPLE_AUCTIONS
 
 KEYWORDS = set(Scanner(build_parser(cache_file()).terminals).keywords)
 WORDS = {
     *KEYWORDS,
     *HOMES,
+    *SIMPLE_AUCTIONS,
     *CONCEPT_ALIASES,
     *(form.removesuffix(" {") for form in FORMS if form != " {"),
     *(word for words in SETTINGS.values() for word in words),

@@ -8,8 +8,8 @@ import pytest
 
 from auctiondsl.errors import InputError, LimitError, SolverError
 from auctiondsl.language import load, parameters, parse
+from auctiondsl.language.claims.evaluating import evaluate_claim
 from auctiondsl.language.syntax.errors import EXAMPLES
-from auctiondsl.problem.auction import Quantity
 from auctiondsl.problem.markets.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
 from auctiondsl.problem.types import Oxs, Xor
 
@@ -122,25 +122,26 @@ def test_numbered_items_count_from_one_in_a_file() -> None:
 
 def test_a_claim_asks_only_for_what_it_needs() -> None:
     text = "let k = 2\nclaim (optimum(truthful-in-expectation) # why\n > lookahead(k) or welfare)"
-    (claim,) = pickle.loads(pickle.dumps(parse(PAIR + text))).claims
-    known = {Quantity("optimum", "truthful-in-expectation"): F(2), Quantity("lookahead", 2): F(1)}
-    assert claim.holds(known.__getitem__)
-    assert not claim.holds(lambda quantity: F(0))
+    auction = pickle.loads(pickle.dumps(parse(PAIR + text)))
+    (claim,) = auction.claims
+    known = {"optimum(truthful-in-expectation)": F(2), "lookahead(2)": F(1)}
+    assert evaluate_claim(claim, auction, lambda quantity: known[quantity.label]).truth
+    assert evaluate_claim(claim, auction, lambda quantity: F(0)).truth is False
     assert claim.text == "(optimum(truthful-in-expectation) > lookahead(k) or welfare)"
     assert claim.place.line == 4
 
 
 def test_a_claim_places_its_own_errors_and_passes_on_the_solvers() -> None:
-    (claim,) = parse(PAIR + "claim 1 / optimum > 1").claims
+    auction = parse(PAIR + "claim 1 / optimum > 1")
     with pytest.raises(InputError, match="3:11: division by zero"):
-        claim.holds(lambda quantity: F(0))
+        evaluate_claim(auction.claims[0], auction, lambda quantity: F(0))
     failure = SolverError("no solver")
 
-    def fail(quantity: Quantity) -> Fraction:
+    def fail(quantity):
         raise failure
 
     with pytest.raises(SolverError) as caught:
-        claim.holds(fail)
+        evaluate_claim(auction.claims[0], auction, fail)
     assert caught.value is failure
 
 

@@ -39,7 +39,7 @@ def supplying(evaluator: Evaluator, given: Mapping[str, Value]) -> Iterator[None
     try:
         yield
     except AuctionError as error:
-        raise with_variables(error, given) from None
+        raise with_variables(error, given, always=error.hint.startswith("This happens")) from None
     finally:
         evaluator.given = outer
 

@@ -7,6 +7,7 @@ from functools import partial
 from auctiondsl.errors import InputError
 from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.seating import Seating, Support
+from auctiondsl.language.tables.observed import table_in
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.continuous import FINITE_GRID, Continuous
 from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
@@ -28,6 +29,7 @@ def with_prior(
     return replace(
         auction,
         prior=Continuous(prior) if distribution.continuous else prior,
+        table=table_in(distribution),
         declared_supports={seat: ordered[s.types] for seat, s in sorted(supports.items())},
     )
 

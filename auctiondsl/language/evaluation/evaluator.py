@@ -17,6 +17,7 @@ from auctiondsl.language.syntax.source import Source, Spanned, located
 from auctiondsl.language.syntax.tree import Node
 from auctiondsl.problem.types import Oxs, Xor
 from auctiondsl.values.distributions import Distribution
+from auctiondsl.values.recipes import SIMPLE_AUCTIONS, SimpleRecipe
 from auctiondsl.values.value import (
     Cell,
     Described,
@@ -205,6 +206,8 @@ class Evaluator:
 
     def unbound(self, node: syntax.Name) -> Value:
         """The value of a name that neither the file nor the statement binds."""
+        if node.text in SIMPLE_AUCTIONS:
+            return SimpleRecipe(node.text, self.place(node), node.text)
         raise self.unknown_name(node)
 
     def _visible(self, more: Iterable[str] = ()) -> list[str]:
@@ -334,6 +337,10 @@ class Evaluator:
             right = self.value(node.operands[k + 1])
             if sign in ("==", "!="):
                 holds = self.equal(left, right) == (sign == "==")
+            elif isinstance(left, Cell) and (isinstance(right, Cell) or type(right) is str):
+                holds = COMPARISONS[sign](left.order(right), 0)
+            elif isinstance(right, Cell) and type(left) is str:
+                holds = COMPARISONS[sign](0, right.order(left))
             else:
                 holds = COMPARISONS[sign](
                     self.as_number(left, node.operands[k]),

@@ -87,11 +87,16 @@ def in_rounds(evaluator: Looper, rounds: Rounds, count: int, body: Callable[[], 
     return results
 
 
-def with_variables(error: AuctionError, variables: Mapping[str, Value]) -> AuctionError:
-    if error.hint or not variables:
+def with_variables(
+    error: AuctionError, variables: Mapping[str, Value], always: bool = False
+) -> AuctionError:
+    """The error with a hint that gives the variables: if it has none, or else `always`."""
+    if not variables or (error.hint and not always):
         return error
     state = listing(f"{name} = {shown(value)}" for name, value in variables.items())
-    return type(error)(error.message, f"This happens when {state}.", error.place)
+    return type(error)(
+        error.message, f"{error.hint}\nThis happens when {state}.".strip(), error.place
+    )
 
 
 def _filter(evaluator: Looper, rounds: Rounds, count: int, clause: If) -> tuple[Rounds, int]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from auctiondsl.errors import did_you_mean
 from auctiondsl.language.evaluation.scope import Scope
+from auctiondsl.values.recipes import SIMPLE_AUCTIONS
 from auctiondsl.wording import listing
 
 _IN_RULES = "maximize, minimize and require"
@@ -38,13 +39,18 @@ def of_name(name: str, scope: Scope, known: Sequence[str]) -> tuple[str, str]:
         return f"{name} needs rows", f"Write {name} {{ ... }}, with {{ on this line."
     if name in scope.forms or name in HOMES:
         return f"{name} needs arguments", f"Write {name}(...)."
-    hint = suggestion(name, known) or f"Define it above this line: let {name} = ..."
+    hint = (
+        suggestion(name, [*known, *SIMPLE_AUCTIONS])
+        or f"Define it above this line: let {name} = ..."
+    )
     return f"unknown name {name}", hint
 
 
 def of_function(name: str, scope: Scope, more: Sequence[str]) -> tuple[str, str]:
     if name in scope.definitions or name in HOMES or f"{name} {{" in scope.forms:
         return of_name(name, scope, ())
+    if name in SIMPLE_AUCTIONS:
+        return f"{name} takes no arguments", f"Write just {name}."
     functions = [*(form for form in scope.forms if not form.endswith("{")), *more]
     hint = did_you_mean(name.lower(), functions) or f"The functions are {', '.join(functions)}."
     return f"unknown function {name}", hint
@@ -54,3 +60,11 @@ def of_rows(kind: str, scope: Scope) -> tuple[str, str]:
     kinds = [form[:-2] for form in scope.forms if form.endswith("{") and form[:-2]]
     hint = did_you_mean(kind, kinds) or f"Only these go before rows: {listing(kinds)}."
     return f"{kind} cannot come before {{", hint
+
+
+def unknown_parameter(name: str, parameters: Sequence[str], scope: Scope) -> str:
+    """A hint for an attempt to replace a name that is not a param."""
+    hint = f"Its params are {', '.join(parameters)}." if parameters else "It has no params."
+    if name in scope.definitions:
+        hint = f"To set {name}, change let to param on line {scope.definitions[name].line}. {hint}"
+    return f"{did_you_mean(name, parameters)} {hint}".strip()

@@ -11,6 +11,7 @@ from auctiondsl.exact.arithmetic import checked
 from auctiondsl.exact.numbers import exact
 from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.limits import MAX_NESTING
+from auctiondsl.problem.labelled import plain
 from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.types import Interval, Oxs, Xor
 from auctiondsl.values.value import Value, described, is_number
@@ -18,8 +19,8 @@ from auctiondsl.values.value import Value, described, is_number
 
 def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:
     """A number (a float as it prints), a type, a feasible set, a path, or sequences of them."""
-    if isinstance(value, np.ndarray) and not value.ndim:
-        value = value[()]
+    if isinstance(value, np.ndarray):
+        value = plain(value)[()]
     if isinstance(value, Oxs | Xor | Interval | FeasibleSet):
         return value
     if isinstance(value, PurePath):

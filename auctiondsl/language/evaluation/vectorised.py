@@ -13,6 +13,7 @@ import numpy as np
 
 from auctiondsl.errors import InputError
 from auctiondsl.exact import ratios
+from auctiondsl.exact.arithmetic import COMPARISONS
 from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Index, total
@@ -83,6 +84,11 @@ def _stacked(values: Sequence[Value], depth: int = 0) -> Lane:
     return [_stacked(column, depth + 1) for column in zip(*values, strict=True)]
 
 
+def lane_of(column: Column) -> Lane:
+    """The lane with a column's numbers, or sequences of them."""
+    return _take(_stacked(column.values), column.codes)
+
+
 def _concatenated(lanes: Sequence[Lane], count: int) -> Lane:
     if all(isinstance(lane, Ratios) for lane in lanes):
         return ratios.concatenated(lanes, count)
@@ -117,18 +123,29 @@ def _numbers(lane: Lane) -> Ratios:
 class Frame:
     """Variables that have a value in each of `count` rows. There is at least one row."""
 
-    def __init__(self, evaluator: Evaluator, lanes: Mapping[str, Lane], count: int) -> None:
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        lanes: Mapping[str, Lane],
+        count: int,
+        given: Mapping[str, Lane] | None = None,
+    ) -> None:
+        """`given` is to `lanes` as the evaluator's `given` is to its loop variables."""
         if not count:
             raise Unsupported
+        self._given = given or {}
         self._evaluator = evaluator
         self._lanes = lanes
         self.count = count
 
     def _at(self, rows: Index, more: Mapping[str, Lane] | None = None) -> "Frame":
         lanes = {name: _take(lane, rows) for name, lane in self._lanes.items()}
-        return Frame(self._evaluator, {**lanes, **(more or {})}, len(rows))
+        given = {name: _take(lane, rows) for name, lane in self._given.items()}
+        return Frame(self._evaluator, {**lanes, **(more or {})}, len(rows), given)
 
     def _varies(self, node: Node) -> bool:
+        if self._given and not self._evaluator.mentions(node).isdisjoint(self._given):
+            return True
         return any(name.text in self._lanes for name in syntax.free_names(node))
 
     def _plain(self, node: Node) -> Value:
@@ -162,6 +179,8 @@ class Frame:
         match node:
             case syntax.Name(text=name) if name in self._lanes:
                 return self._lanes[name]
+            case syntax.Name(text=name) if name in self._given and not self._evaluator.binds(name):
+                return self._given[name]
             case syntax.Listing(elements=elements):
                 self._require_room(len(elements))
                 return [self.lane(element) for element in elements]
@@ -196,6 +215,8 @@ class Frame:
             try:
                 result = ratios.calculate(sign, result, right)
             except ZeroDivisor as zero:
+                if self._given:
+                    raise
                 # Running just that round gives the error without a wait for those before it.
                 rounds = {name: [_value(lane, zero.row)] for name, lane in self._lanes.items()}
                 in_rounds(self._evaluator, rounds, 1, partial(self._evaluator.value, node))
@@ -208,15 +229,17 @@ class Frame:
 
     def _compare(self, sign: str, left: Lane, right: Lane) -> Mask:
         if isinstance(right, Cells) and isinstance(left, str):
-            left, right = right, left
+            left, right, sign = right, left, sign.translate(str.maketrans("<>", "><"))
         if isinstance(left, Cells) and isinstance(right, str) and sign in ("==", "!="):
             mask: Mask = left.column.matches(left.rows, right) == (sign == "==")
             return mask
+        if isinstance(left, Cells) and type(right) is str:
+            return np.asarray(COMPARISONS[sign](left.column.dates.order(left.rows, right), 0))
         try:
             return ratios.compare(sign, _numbers(left), _numbers(right))
         except InputError:
             if isinstance(left, Cells) and isinstance(right, Cells):
-                raise Unsupported from None  # They may be equal as text.
+                raise Unsupported from None  # They may be text, or dates.
             raise
 
     def _logic(self, decisive: bool, operands: Sequence[Node]) -> Ratios:
@@ -248,7 +271,7 @@ class Frame:
             raise Unsupported from None
         lanes = dict(zip(function.parameters, map(self.lane, arguments), strict=True))
         with self._evaluator.inside(function, {}):
-            return Frame(self._evaluator, lanes, self.count).lane(function.body)
+            return Frame(self._evaluator, lanes, self.count, self._given).lane(function.body)
 
     def _choice(self, condition: Node, chosen: Node, other: Node) -> Lane:
         """Each side sees only the rows that choose it."""
@@ -296,7 +319,7 @@ class Frame:
                     raise Unsupported
                 for element in sequence:
                     lanes = {**frame._lanes, **_unpacked(clause.target, element)}
-                    frames.append(Frame(self._evaluator, lanes, self.count))
+                    frames.append(Frame(self._evaluator, lanes, self.count, self._given))
         self._require_room(len(frames))
         self._evaluator.budget.spend(len(frames))
         return frames

@@ -137,10 +137,18 @@ def _unclosed(source: Source, opener: Word) -> InputError:
     return UnclosedBracket(f"this {opener.text} is never closed", hint, source.place(opener))
 
 
+def _dotted_name(text: str, dot: int) -> str:
+    """The name around a dot, such as `group.id`, as R and oTree write headers."""
+    names = re.compile(r"[^\W\d]\w*(?:\.\w+)+").finditer(text, max(0, dot - 100), dot + 100)
+    return next((name[0] for name in names if name.start() < dot < name.end()), "")
+
+
 def _foreign(source: Source, start: int, text: str) -> InputError:
     span = Span(start, start + len(text))
     if text in "\"“”„'‘’":
         return source.error(span, "this quote is never closed", 'End the text with " on this line.')
     shown = printable(text) if text.isprintable() else f"the character U+{ord(text[0]):04X}"
     hint = _FOREIGN.get(text, "Remove it, or put it inside double quotes if it is part of a name.")
+    if text == "." and (dotted := _dotted_name(source.text, start)):
+        hint = f"A column called {dotted} is written {dotted.replace('.', '_')}. {hint}"
     return source.error(span, f"{shown} has no meaning here", hint)

@@ -227,3 +227,11 @@ def is_choice(node: Node) -> bool:
     if not isinstance(node, Call):
         return False
     return node.function.text == "if" and len(node.arguments) == 3 and not node.options
+
+
+def negated(node: Node) -> Node | None:
+    """The x of `not x`, which the parser writes as 0 == an `or` of x alone."""
+    match node:
+        case Comparison(operands=(Constant(), Logic(operands=(inner,)))):
+            return inner
+    return None

@@ -1,0 +1,181 @@
+"""What a mechanism does at many profiles, in columns that store each distinct value once."""
+
+import math
+import operator
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from auctiondsl.auditing.allotments import Holding
+from auctiondsl.errors import LimitError
+from auctiondsl.exact.arithmetic import Number
+from auctiondsl.exact.columns import Column, encode, zipped
+from auctiondsl.exact.numbers import Ints, count_text, sums_by
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.rules import Coefficients, Linear, Term
+from auctiondsl.problem.types import Lot, Profile
+
+
+def mapped(function: Callable[..., Any], *columns: Column) -> Column:
+    """The function of each row's values. It is called once for each distinct combination."""
+    if len(columns) == 1:
+        results, codes = encode(map(function, columns[0].values)), columns[0].codes
+    else:
+        rows, codes = zipped(columns, len(columns[0].codes))
+        results = encode(function(*row) for row in rows)
+    return Column(results.values, results.codes[codes])
+
+
+def first_row(column: Column, code: int) -> int:
+    return int(np.argmax(column.codes == code))
+
+
+@dataclass(frozen=True)
+class Profiles:
+    """Some profiles of an auction, in order."""
+
+    auction: Auction
+    #: A column for each bidder, whose values are her support.
+    types: Sequence[Column]
+    #: Each profile's weight in the prior.
+    weights: Ints
+
+    @classmethod
+    def of_prior(cls, auction: Auction) -> "Profiles":
+        joint = auction.joint
+        return cls(auction, list(map(Column, joint.types, joint.index.T)), joint.weights)
+
+    @classmethod
+    def of_supports(cls, auction: Auction) -> "Profiles":
+        """The whole product of the supports."""
+        sizes = Counter(map(len, auction.prior.supports))
+        count = math.prod(size**times for size, times in sizes.items())
+        if count > auction.max_profiles:
+            message = f"the product of the supports has {count_text(count)} profiles"
+            hint = "Use fewer bidders or coarser values, or raise the limit with --max-profiles."
+            limit = f"the limit is {auction.max_profiles:,}"
+            raise LimitError(f"{message}; {limit}", hint, auction.places.get("prior"))
+        auction.require_room(count * len(auction.bidders), "bids in the product of the supports")
+        joint = auction.joint
+        weights = np.zeros(count, dtype=joint.weights.dtype)
+        weights[joint.grid.keys(joint.index)] = joint.weights
+        index = joint.grid.index(np.arange(count))
+        return cls(auction, list(map(Column, joint.types, index.T)), weights)
+
+    def __len__(self) -> int:
+        return len(self.weights)
+
+    def at(self, row: int) -> Profile:
+        return tuple(column.at(row) for column in self.types)
+
+    @cached_property
+    def listed(self) -> Column:
+        profiles = list(zip(*(column.listed() for column in self.types), strict=True))
+        return Column(profiles, np.arange(len(self)))
+
+    def constant(self, value: object) -> Column:
+        return Column([value], np.zeros(len(self), dtype=np.int64))
+
+    def mean(self, column: Column) -> Fraction:
+        """On average over the prior."""
+        weights = sums_by(column.codes, self.weights, len(column.values)).tolist()
+        total = sum(value * weight for value, weight in zip(column.values, weights, strict=True))
+        return Fraction(total) / self.auction.joint.total
+
+    def known_by(self, bidder: int) -> Column:
+        """What her values depend on: her type, or with interdependent values the profile."""
+        general = self.auction.general
+        return self.listed if general and general.interdependent else self.types[bidder]
+
+    def worth(self, bidder: int, known: Any, lot: Lot) -> Fraction:
+        """What a lot is worth to her, from a value of `known_by`."""
+        if not (general := self.auction.general):
+            return self.auction.market.value(known, lot)
+        profile = known if general.interdependent else (known,) * (bidder + 1)
+        return general.values_at(bidder, profile, [lot])[0]
+
+
+@dataclass(frozen=True)
+class Conduct:
+    """In a procurement this is the auction behind it, in which the suppliers pay."""
+
+    profiles: Profiles
+    allotments: Column
+    #: For each bidder, her payment on average over the coins.
+    payments: Sequence[Column]
+    #: For each bidder, her lot and her payment at each coin, or nothing where only averages are
+    #: given. Then a payment is taken to be split over the coins as the rules need.
+    bills: Sequence[Column]
+
+    @cached_property
+    def holdings(self) -> list[Column]:
+        seats = range(len(self.payments))
+        return [mapped(lambda a, i=i: a.holdings[i], self.allotments) for i in seats]
+
+    @cached_property
+    def received(self) -> list[Column]:
+        """For each bidder, her value for what she gets if all tell the truth."""
+        return [self.valued(i, lambda value: value) for i in range(len(self.payments))]
+
+    def valued(self, bidder: int, counted: Callable[[Fraction], Number]) -> Column:
+        """The average over the coins of some function of her value for her lot."""
+
+        def at(known: Any, holding: Holding) -> Number:
+            return sum(p * counted(self.profiles.worth(bidder, known, lot)) for p, lot in holding)
+
+        return mapped(at, self.profiles.known_by(bidder), self.holdings[bidder])
+
+    @cached_property
+    def utilities(self) -> list[Column]:
+        return [
+            mapped(operator.sub, *pair) for pair in zip(self.received, self.payments, strict=True)
+        ]
+
+    def _summands(self, term: Term) -> Sequence[Column]:
+        """The columns whose sum is the quantity."""
+        i, general = term.bidder, self.profiles.auction.general
+        match term.quantity:
+            case "constant":
+                return [self.profiles.constant(1)]
+            case "revenue":
+                return self.payments
+            case "welfare":
+                return self.received
+            case "payment":
+                return [self.payments[i]]
+            case "utility":
+                return [self.utilities[i]]
+            case "share":
+                return [mapped(lambda held: sum(p * lot for p, lot in held), self.holdings[i])]
+            case "gets":
+                return [self._chance(i, lambda lot: term.which in lot)]
+        assert term.quantity == "chance" and general
+        return [self._chance(0, lambda lot: lot == general.outcomes[term.which])]
+
+    def _chance(self, bidder: int, counts: Callable[[Lot], bool]) -> Column:
+        return mapped(lambda held: sum(p for p, lot in held if counts(lot)), self.holdings[bidder])
+
+    def at_each_profile(self, linear: Linear) -> Column:
+        terms = sorted(set(linear.terms()))
+        quantities = [mapped(lambda *parts: sum(parts), *self._summands(term)) for term in terms]
+        places = {term: k for k, term in enumerate(terms)}
+        coefficients = self.profiles.constant(linear.common)
+        if linear.by_profile:
+            coefficients = mapped(linear.at, self.profiles.listed)
+
+        def at(row: Coefficients, *values: Number) -> Number:
+            return sum(coefficient * values[places[term]] for term, coefficient in row)
+
+        return mapped(at, coefficients, *quantities)
+
+    def expected(self, linear: Linear) -> Fraction:
+        mean = self.profiles.mean
+        if linear.by_profile:
+            return mean(self.at_each_profile(linear))
+        parts = (c * mean(column) for term, c in linear.common for column in self._summands(term))
+        return sum(parts, Fraction(0))
