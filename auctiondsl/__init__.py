@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 from auctiondsl.display import Displayed as _Displayed
 
 if TYPE_CHECKING:
+    from auctiondsl.auditing.api import Audit, audit
+    from auctiondsl.auditing.findings import Violation
     from auctiondsl.claims import Verdict, prove
     from auctiondsl.derandomization.api import (
         Inequality,
@@ -54,6 +56,8 @@ _HOMES = {
     "problem.markets.oracle": ["WelfareOracle"],
     "problem.priors.oracle": ["PriorOracle"],
     "problem.types": ["Oxs", "Xor"],
+    "auditing.api": ["Audit", "audit"],
+    "auditing.findings": ["Violation"],
     "claims": ["Verdict", "prove"],
     "derandomization.api": [
         "Inequality",
@@ -87,6 +91,7 @@ _HOMES = {
 __all__ = [
     "Auction",
     "AuctionError",
+    "Audit",
     "CertificateError",
     "Comparison",
     "Evaluation",
@@ -112,8 +117,10 @@ __all__ = [
     "Sweep",
     "Units",
     "Verdict",
+    "Violation",
     "WelfareOracle",
     "Xor",
+    "audit",
     "build",
     "compare",
     "derandomize",

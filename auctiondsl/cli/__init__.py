@@ -27,6 +27,7 @@ _COMMANDS = (
     "check",
     "solve",
     "prove",
+    "audit",
     "verify",
     "referee",
     "run",

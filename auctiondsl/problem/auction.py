@@ -1,6 +1,6 @@
 """One auction problem."""
 
-from collections.abc import Callable, Collection, Iterable, Mapping, Set
+from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import Field, dataclass, field, fields, replace
 from fractions import Fraction
 from functools import cache, cached_property
@@ -70,14 +70,6 @@ def statement_of(setting: Field[Any]) -> str:
     return str(setting.metadata.get("statement", setting.name))
 
 
-@dataclass(frozen=True)
-class Quantity:
-    """What a claim may ask for: `optimum` (of a concept, or None), `lookahead` (k), `welfare`."""
-
-    name: str
-    argument: str | int | None = None
-
-
 class Claim(Protocol):
     @property
     def text(self) -> str:
@@ -85,9 +77,6 @@ class Claim(Protocol):
 
     @property
     def place(self) -> Place: ...
-
-    def holds(self, measure: Callable[[Quantity], Fraction]) -> bool:
-        """Evaluate the claim, calling `measure` only for the quantities that it needs."""
 
 
 @dataclass(frozen=True)
