@@ -16,11 +16,11 @@ from auctiondsl.exact.numbers import number_text
 from auctiondsl.language.claims.evaluating import Evaluation, evaluate_claim
 from auctiondsl.language.claims.quantities import Quantity
 from auctiondsl.language.claims.reading import WrittenClaim
+from auctiondsl.language.claims.sides import sides_text
 from auctiondsl.lookaheads.api import lookahead
 from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.methods.method import Request
-from auctiondsl.presentation.comparisons import sides_text
 from auctiondsl.problem.auction import Auction, Claim, require_auction
 from auctiondsl.solution import Solution, solve_as_requested
 from auctiondsl.values.bounds import Bounds, Undecided, between
