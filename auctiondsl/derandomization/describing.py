@@ -14,8 +14,9 @@ from auctiondsl.derandomization.menus import (
 )
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.mechanisms.tables import Line
-from auctiondsl.presentation.text import amount, brief, plural, some, table
+from auctiondsl.presentation.text import amount, brief, some, table
 from auctiondsl.problem.auction import Auction
+from auctiondsl.wording import counted
 
 #: The most parts and table rows that are shown.
 _PARTS, _ROWS = 6, 30
@@ -33,12 +34,13 @@ def _bids(auction: Auction, line: Line) -> str:
 
 def _price(part: MenuMechanism, line: Line) -> str:
     menu = part.menus.get(line, Menu())
-    prices = ["over " * offer.strict + brief(offer.price) for offer in menu.offers] or ["none"]
-    return ", ".join([*prices, *[f"fee {brief(menu.fee)}"] * bool(menu.fee)])
+    prices = [f"over {brief(o.price)}" if o.strict else brief(o.price) for o in menu.offers]
+    text = ", ".join(prices) or "none"
+    return f"{text}, fee {brief(menu.fee)}" if menu.fee else text
 
 
 def _more(count: int, shown: int, noun: str) -> str:
-    return f"\n  and {plural(count - shown, f'more {noun}')}" * (count > shown)
+    return f"\n  and {counted(count - shown, f'more {noun}')}" if count > shown else ""
 
 
 def _lottery(result: Derandomization) -> str:
@@ -86,7 +88,7 @@ def answer_text(result: Derandomization) -> str:
         "No lottery over deterministic truthful mechanisms implements it. Count these wins:\n"
         f"{rows}{_more(len(broken.terms), _ROWS, 'row')}\n"
         f"Every deterministic truthful mechanism scores at most {broken.at_most} "
-        f"(proved in {plural(cases, 'case')}).\n"
+        f"(proved in {counted(cases, 'case')}).\n"
         f"This mechanism scores {amount(broken.reached)} on average."
     )
 

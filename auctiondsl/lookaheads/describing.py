@@ -7,14 +7,15 @@ from auctiondsl.exact.numbers import number_text
 from auctiondsl.lookaheads.estimates import Estimate
 from auctiondsl.lookaheads.lookahead import Lookahead
 from auctiondsl.lookaheads.ranking import Top
-from auctiondsl.presentation.text import amount, brief, plural, rules, some
+from auctiondsl.presentation.text import amount, brief, rules, some
 from auctiondsl.problem.types import Profile
+from auctiondsl.wording import counted
 
 
 def subject(mechanism: Lookahead) -> str:
     """Like `heading`, but without listing the prior."""
     auction = mechanism.auction
-    facts = f"{plural(len(auction.bidders), 'bidder')}, one item; {rules(auction)}"
+    facts = f"{counted(len(auction.bidders), 'bidder')}, one item; {rules(auction)}"
     kept = "all the bidders" if mechanism.keeps_all else f"the top {mechanism.k}"
     lines = [auction.title, facts, *auction.notes, f"The lookahead auction for {kept}"]
     return "\n".join(map(printable, filter(None, lines)))
@@ -41,7 +42,7 @@ def exact_text(mechanism: Lookahead, revenue: Fraction) -> str:
 def estimate_text(mechanism: Lookahead, found: Estimate) -> str:
     sure = f"{found.confidence:.0%} confidence"
     lines = [
-        f"Estimated revenue: {found.revenue:.6g}, from {plural(found.samples, 'sample')} "
+        f"Estimated revenue: {found.revenue:.6g}, from {counted(found.samples, 'sample')} "
         f"with seed {found.seed}",
         f"It is from {found.low:.6g} to {found.high:.6g}, with {sure}.",
         _guarantee(mechanism),

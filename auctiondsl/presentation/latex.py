@@ -107,16 +107,15 @@ def height(table: Table) -> int:
 
 def tabular(table: Table) -> str:
     wrapped = _wrapped(table)
-    columns = (
-        f"p{{{wrapped[k] / _LINE:.2f}\\linewidth}}" if k in wrapped else "lr"[k in table.numeric]
-        for k in range(len(table.header))
-    )
+    columns = ["r" if k in table.numeric else "l" for k in range(len(table.header))]
+    for k, width in wrapped.items():
+        columns[k] = f"p{{{width / _LINE:.2f}\\linewidth}}"
     # \raggedright gives \\ another meaning.
     end = r"\tabularnewline" if wrapped else r"\\"
 
     def line(row: Sequence[str]) -> str:
         cells = (
-            r"\raggedright " * (k in wrapped) + _cell(text, k in table.numeric)
+            (r"\raggedright " if k in wrapped else "") + _cell(text, k in table.numeric)
             for k, text in enumerate(row)
         )
         return f"  {' & '.join(cells)} {end}"

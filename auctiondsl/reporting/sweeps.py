@@ -25,7 +25,7 @@ def sweep_status(sweep: Sweep) -> str:
 def summary(sweep: Sweep) -> str:
     counts = Counter(point.status for point in sweep.points)
     parts = ", ".join(f"{count:,} {status}" for status, count in sorted(counts.items()))
-    resumed = f" ({sweep.resumed:,} from the journal)" * bool(sweep.resumed)
+    resumed = f" ({sweep.resumed:,} from the journal)" if sweep.resumed else ""
     return f"{counted(len(sweep.points), 'point')}{resumed}: {parts}"
 
 

@@ -15,7 +15,7 @@ from auctiondsl.problem.auction import scaled_values
 from auctiondsl.reporting.listed.conduct import ListedMechanism
 
 #: A larger share would overflow a float.
-_LARGEST = 10**300
+_LARGEST = Fraction(10**300)
 
 
 @dataclass(frozen=True)

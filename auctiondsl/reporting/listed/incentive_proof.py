@@ -34,7 +34,8 @@ class IncentiveAccount:
         self.labels = BidLabels(self.auction)
         self.cases = list(cases(proof.tree))
         self.first = self.cases[0][1]
-        numbers = [row[-1] for row in (*self.first.multipliers, *self.first.requirements)]
+        numbers = [number for _, number in self.first.multipliers]
+        numbers += [number for _, _, number in self.first.requirements]
         self.write = over([math.lcm(self.auction.joint.total, *{n.denominator for n in numbers})])
 
     def _constraint(self, row: Incentive) -> tuple[str, ...]:

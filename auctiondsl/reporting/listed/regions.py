@@ -56,7 +56,8 @@ def _favourites(conduct: Conduct, plane: Floats, unit: Unit) -> Index:
 
 
 def _paint_regions(axes: Any, conduct: Conduct, extent: tuple[float, ...], unit: Unit) -> None:
-    sides = np.linspace(*extent[:2], num=_PIXELS), np.linspace(*extent[2:], num=_PIXELS)
+    left, right, bottom, top = extent
+    sides = np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS)
     plane = np.array(np.meshgrid(*sides))
     picked = _favourites(conduct, plane, unit)
     palette = optional("matplotlib.colors", "report").to_rgba_array(

@@ -186,7 +186,7 @@ def _page(solution: Solution, comparison: Block) -> Page:
         verdict=f"{said}, on an assumption" if solution.assumptions else said,
         headline=lines,
         remarks=[*side_results(solution), *solution.assumptions],
-        warning=overfitting_warning(auction) if solution.is_listed else None,
+        warning=overfitting_warning(auction),
         sections=sections,
         commands=["auc solve FILE -o proof.json", "auc verify proof.json"],
     )
