@@ -12,7 +12,7 @@ def _plain(record: dict[str, object]) -> dict[str, object]:
     return {k: number_text(v) if isinstance(v, Fraction) else v for k, v in record.items()}
 
 
-def _percentage(value: Fraction) -> str:
+def percentage(value: Fraction) -> str:
     """Never rounded to 0% or 100%, which would hide the very gap that the table is for."""
     if value in (0, 1):
         return f"{value * 100}%"
@@ -24,7 +24,7 @@ def _percentage(value: Fraction) -> str:
     return ">100%" if value > 1 else "<100%" if 2 * value > 1 else ">0%"
 
 
-def _exactly(value: Fraction) -> str:
+def exactly(value: Fraction) -> str:
     """For the column beside the decimal, which says all there is to say of a long fraction."""
     text = brief(value)
     return "" if text.startswith("≈") else text
@@ -39,10 +39,10 @@ def comparison_cells(row: Contender) -> list[str]:
     return [
         row.name,
         least + decimal(row.revenue),
-        "" if least else _exactly(row.revenue),
-        "" if row.share is None else _percentage(row.share),
+        "" if least else exactly(row.revenue),
+        "" if row.share is None else percentage(row.share),
         "" if row.welfare is None else decimal(row.welfare),
-        "" if row.sale is None else _percentage(row.sale),
+        "" if row.sale is None else percentage(row.sale),
         note,
     ]
 
@@ -78,14 +78,14 @@ def comparison_json(comparison: Comparison) -> dict[str, object]:
 
 def evaluation_text(found: Evaluation) -> list[str]:
     rows = found.side_by_side()
-    cells = [(n, decimal(r), _exactly(r), decimal(w), _percentage(s)) for n, r, w, s in rows]
+    cells = [(n, decimal(r), exactly(r), decimal(w), percentage(s)) for n, r, w, s in rows]
     return [
         "\n".join([heading(found.auction), *found.auction.notes]),
         f"Revenue on this prior: {amount(found.revenue)}\n"
         f"On the prior that it was designed for: {amount(found.design_revenue)}",
         table(("auction", "revenue", "exactly", "welfare", "sale"), cells),
-        f"Chance that some bidder's line is new to the mechanism: {_percentage(found.unseen)}\n"
-        f"Chance that it makes no offer to anybody: {_percentage(found.no_offer)}",
+        f"Chance that some bidder's line is new to the mechanism: {percentage(found.unseen)}\n"
+        f"Chance that it makes no offer to anybody: {percentage(found.no_offer)}",
     ]
 
 

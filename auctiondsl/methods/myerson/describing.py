@@ -7,10 +7,10 @@ from fractions import Fraction
 from auctiondsl.certificates.proofs import Certificate
 from auctiondsl.mechanisms.groups import runs
 from auctiondsl.mechanisms.scores import Ladder
+from auctiondsl.methods.group_names import group_name
 from auctiondsl.methods.independence import checked_marginals, checked_stakes
 from auctiondsl.methods.myerson.certificate import IroningProof, MyersonAuction
 from auctiondsl.presentation.blocks import Block, Table
-from auctiondsl.presentation.groups import group_name
 from auctiondsl.presentation.text import bids_text, column
 from auctiondsl.problem.auction import Auction
 from auctiondsl.wording import counted

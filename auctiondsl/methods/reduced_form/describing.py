@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.certificates.proofs import Certificate
+from auctiondsl.methods.group_names import group_name
 from auctiondsl.methods.reduced_form.certificate import InterimProof
 from auctiondsl.methods.reduced_form.checking import virtual_values
 from auctiondsl.methods.reduced_form.mechanism import ReducedFormMechanism
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.presentation.blocks import Block, Figure, Picture, Table
 from auctiondsl.presentation.drawing import Scale, bar_chart, heat_map
-from auctiondsl.presentation.groups import group_name
 from auctiondsl.presentation.mechanisms import pays_verb
 from auctiondsl.presentation.text import (
     bids_text,
