@@ -5,11 +5,13 @@ from fractions import Fraction
 from functools import singledispatch
 from xml.etree.ElementTree import Element, SubElement, tostring
 
+from auctiondsl.auditing.api import Audit
+from auctiondsl.auditing.describing import audit_blocks
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.errors import AuctionError, printable
 from auctiondsl.mechanisms.mechanism import Lottery, Mechanism
 from auctiondsl.presentation import latex
-from auctiondsl.presentation.blocks import Block, Heading, Table
+from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
 from auctiondsl.presentation.demands import demands
 from auctiondsl.presentation.labels import clipped
 from auctiondsl.presentation.mechanisms import lottery_rows
@@ -84,11 +86,16 @@ def _verdicts(verdicts: Verdicts) -> Iterator[Block]:
     def found(v: Verdict) -> str:
         values = [f"{name} = {amount(value)}" for name, value in v.values.items()]
         spans = [f"{name} is from {brief(a)} to {brief(b)}" for name, (a, b) in v.bounds.items()]
-        return "; ".join(values + spans)
+        return "; ".join([*values, *spans, *v.reasons])
 
     rows = [(v.claim, v.status, found(v)) for v in verdicts[:ROWS]]
     table = Table("Claims.", ("claim", "verdict", "since"), rows, (), len(verdicts))
     yield table if rows else "The auction has no claim."
+
+
+@_blocks.register
+def _audit(audit: Audit) -> Iterator[Block]:
+    yield from cut_tables(audit_blocks(audit), ROWS)
 
 
 @_blocks.register

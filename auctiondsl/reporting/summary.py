@@ -3,8 +3,8 @@
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.presentation.blocks import Block, cut_tables
 from auctiondsl.presentation.text import has_few_profiles
-from auctiondsl.reporting.listed.conduct import Conduct, ListedMechanism
 from auctiondsl.reporting.listed.describing import in_short
+from auctiondsl.reporting.listed.survey import ListedMechanism, Survey
 from auctiondsl.reporting.listed.tables import outcomes_table
 from auctiondsl.reporting.methods import describer
 from auctiondsl.reporting.results import shadow_price_blocks
@@ -18,7 +18,7 @@ ROWS = 30
 def mechanism_blocks(mechanism: Mechanism, most: int = ROWS) -> list[Block]:
     auction = mechanism.auction
     if isinstance(mechanism, ListedMechanism):
-        return in_short(Conduct(mechanism), most)
+        return in_short(Survey(mechanism), most)
     if own := describer(mechanism, "mechanism_blocks"):
         return cut_tables(own(mechanism), most)
     # Any other mechanism may solve a program at each bid vector.

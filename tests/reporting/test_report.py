@@ -15,7 +15,7 @@ from auctiondsl.checker import check, checked_bound
 from auctiondsl.exact.numbers import Rationals
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.reporting.listed import figures
-from auctiondsl.reporting.listed.conduct import Conduct
+from auctiondsl.reporting.listed.survey import Survey
 from auctiondsl.studies.overfitting import overfitting_warning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -175,9 +175,11 @@ def test_a_budget_caps_what_a_payment_adds_to_the_proof(page):
 
 def test_a_procurement_is_drawn_in_costs(monkeypatch):
     maps = []
-    monkeypatch.setattr(figures, "winner_map", lambda *given: maps.append(given))
+    monkeypatch.setattr(
+        "auctiondsl.reporting.listed.maps.winner_map", lambda *given: maps.append(given)
+    )
     auction = ad.parse("bidders 2\nprocurement 10\nprior uniform((2, 7), (6, 3))")
-    figures.mechanism_figures(Conduct(ad.solve(auction).mechanism))
+    figures.mechanism_figures(Survey(ad.solve(auction).mechanism))
     ((_, x, y, chances, _, prices),) = maps
     assert (x.labels, y.labels) == (["2", "6"], ["3", "7"])
     assert (chances[0, 1, 0], prices[1, 0], chances[1, 0, 1], prices[0, 1]) == (1, 2, 1, 3)
@@ -208,9 +210,12 @@ def test_an_oracle_is_named_as_an_assumption(page):
 
 def test_maps_show_what_the_mechanism_does(monkeypatch):
     maps = []
-    monkeypatch.setattr(figures, "winner_map", lambda *given: maps.append((given[3], given[5])))
+    monkeypatch.setattr(
+        "auctiondsl.reporting.listed.maps.winner_map",
+        lambda *given: maps.append((given[3], given[5])),
+    )
     mechanism = ad.solve(case("single-item/appendix-d")).mechanism
-    figures.mechanism_figures(Conduct(mechanism))
+    figures.mechanism_figures(Survey(mechanism))
     values = (9, 10, 11, 20)
     for a, b, c in np.ndindex(4, 4, 4):
         lottery = mechanism.lottery((values[a], values[b], values[c]))

@@ -12,7 +12,7 @@ from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation.drawing import Floats, Unit, floats
 from auctiondsl.presentation.mechanisms import chances_by_name, told_price
 from auctiondsl.problem.auction import scaled_values
-from auctiondsl.reporting.listed.conduct import ListedMechanism
+from auctiondsl.reporting.listed.survey import ListedMechanism
 
 #: A larger share would overflow a float.
 _LARGEST = Fraction(10**300)

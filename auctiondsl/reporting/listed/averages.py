@@ -16,17 +16,17 @@ from auctiondsl.presentation.text import (
     some,
     type_noun,
 )
-from auctiondsl.reporting.listed.conduct import Conduct, Prospect, essence
+from auctiondsl.reporting.listed.survey import Prospect, Survey, essence
 
 #: The most items or outcomes that get a column each.
 _COLUMNS = 6
 
 
-def _alike(conduct: Conduct) -> list[list[int]]:
+def _alike(survey: Survey) -> list[list[int]]:
     """The bidders, in groups whose types all have the same prospects."""
-    auction = conduct.auction
+    auction = survey.auction
     groups: dict[Hashable, list[int]] = defaultdict(list)
-    for i, prospects in enumerate(conduct.prospects):
+    for i, prospects in enumerate(survey.prospects):
         rows = (
             (auction.axes[i][p.place], p.probability, essence(auction, p.option), p.utility)
             for p in prospects
@@ -41,11 +41,11 @@ def _spread_evenly(prospects: list[Prospect], most: int) -> list[Prospect]:
     return [prospects[round(k * (len(prospects) - 1) / (most - 1))] for k in range(most)]
 
 
-def interim_table(conduct: Conduct, most: int) -> Table:
-    auction, labels, groups = conduct.auction, BidLabels(conduct.auction), _alike(conduct)
+def interim_table(survey: Survey, most: int) -> Table:
+    auction, labels, groups = survey.auction, BidLabels(survey.auction), _alike(survey)
     names, types, shown = [], [], []
     for group in groups[:most]:
-        prospects = _spread_evenly(conduct.prospects[group[0]], max(most // len(groups), 2))
+        prospects = _spread_evenly(survey.prospects[group[0]], max(most // len(groups), 2))
         if auction.procurement is not None:
             prospects = prospects[::-1]
         names += [some([auction.bidders[i] for i in group], 4), *[""] * (len(prospects) - 1)]
@@ -71,7 +71,7 @@ def interim_table(conduct: Conduct, most: int) -> Table:
         header,
         list(zip(*cells, strict=True)),
         range(len(words), len(header)),
-        sum(len(conduct.prospects[group[0]]) for group in groups),
+        sum(len(survey.prospects[group[0]]) for group in groups),
         "{}, evenly spread,",
     )
 

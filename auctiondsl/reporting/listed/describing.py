@@ -3,8 +3,8 @@
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.presentation.blocks import Block, Table
 from auctiondsl.reporting.listed.averages import averages_table, interim_table
-from auctiondsl.reporting.listed.conduct import Conduct
 from auctiondsl.reporting.listed.forms import known_form
+from auctiondsl.reporting.listed.survey import Survey
 from auctiondsl.reporting.listed.tables import menu_table, outcomes_table, price_table
 
 #: The profiles that stand for a long table, or that follow a short table of prices.
@@ -17,62 +17,62 @@ _ON_THE_PRIOR = "This holds at every profile of the prior."
 _SEE_MORE = "`auc run` gives the outcome at any bids; `auc report` draws it."
 
 
-def _lead(conduct: Conduct, most: int) -> list[Block]:
+def _lead(survey: Survey, most: int) -> list[Block]:
     """The mechanism's name if it has one, and under Bayesian truth what each type can expect."""
-    auction, blocks = conduct.auction, list[Block]()
-    if form := known_form(conduct):
+    auction, blocks = survey.auction, list[Block]()
+    if form := known_form(survey):
         blocks.append(form if len(auction.bidders) == 1 else f"{form} {_ON_THE_PRIOR}")
     if auction.bayesian and len(auction.bidders) > 1:
-        blocks.append(interim_table(conduct, most))
+        blocks.append(interim_table(survey, most))
     return blocks
 
 
-def _rule(conduct: Conduct, most: int) -> Block:
-    auction, mechanism = conduct.auction, conduct.mechanism
+def _rule(survey: Survey, most: int) -> Block:
+    auction, mechanism = survey.auction, survey.mechanism
     if isinstance(mechanism, PriceMechanism) and not any(map(len, mechanism.offers)):
         return f"Nothing is ever {'sold' if auction.procurement is None else 'bought'}."
     if len(auction.bidders) == 1:
-        return menu_table(conduct, most)
+        return menu_table(survey, most)
     if isinstance(mechanism, PriceMechanism):
-        return price_table(conduct, mechanism, most)
-    return outcomes_table(mechanism, most, conduct.symmetric)
+        return price_table(survey, mechanism, most)
+    return outcomes_table(mechanism, most, survey.symmetric)
 
 
-def _averages(conduct: Conduct, most: int) -> list[Block]:
+def _averages(survey: Survey, most: int) -> list[Block]:
     """Nothing where the lead or the menu has said it."""
-    auction = conduct.auction
+    auction = survey.auction
     if auction.bayesian or len(auction.bidders) == 1:
         return []
     if auction.general:
-        return [interim_table(conduct, most)]
-    return [averages_table(conduct.mechanism, most)]
+        return [interim_table(survey, most)]
+    return [averages_table(survey.mechanism, most)]
 
 
-def _with_outcomes(conduct: Conduct, rule: Block, profiles: int) -> list[Block]:
+def _with_outcomes(survey: Survey, rule: Block, profiles: int) -> list[Block]:
     """Prices do not show at a glance who wins, so a small prior's outcomes follow them."""
-    mechanism, auction = conduct.mechanism, conduct.auction
+    mechanism, auction = survey.mechanism, survey.auction
     by_prices = isinstance(mechanism, PriceMechanism) and isinstance(rule, Table)
     if by_prices and len(auction.bidders) > 1 and auction.joint.size <= profiles:
-        return [rule, outcomes_table(mechanism, profiles, conduct.symmetric)]
+        return [rule, outcomes_table(mechanism, profiles, survey.symmetric)]
     return [rule]
 
 
-def in_full(conduct: Conduct, most: int) -> list[Block]:
+def in_full(survey: Survey, most: int) -> list[Block]:
     """For a page or a paper."""
-    rule = _with_outcomes(conduct, _rule(conduct, most), min(most, _FEW_PROFILES))
-    return [*_lead(conduct, most), *rule, *_averages(conduct, most)]
+    rule = _with_outcomes(survey, _rule(survey, most), min(most, _FEW_PROFILES))
+    return [*_lead(survey, most), *rule, *_averages(survey, most)]
 
 
-def in_short(conduct: Conduct, most: int) -> list[Block]:
+def in_short(survey: Survey, most: int) -> list[Block]:
     """For a terminal or a notebook: the whole rule where it is short, else a summary."""
-    auction, lead = conduct.auction, _lead(conduct, most)
+    auction, lead = survey.auction, _lead(survey, most)
     if len(auction.bidders) == 1:
         one_price = lead and auction.valuation == "single-item"
-        return lead if one_price else [*lead, _rule(conduct, most)]
+        return lead if one_price else [*lead, _rule(survey, most)]
     if len(auction.bidders) > _BIDDERS:
-        return [*lead, *_averages(conduct, most), _SEE_MORE]
-    rule = _rule(conduct, most + 1)
+        return [*lead, *_averages(survey, most), _SEE_MORE]
+    rule = _rule(survey, most + 1)
     if not isinstance(rule, Table) or len(rule.rows) <= most:
-        return [*lead, *_with_outcomes(conduct, rule, _SAMPLE)]
-    sample = [] if lead else [outcomes_table(conduct.mechanism, _SAMPLE, conduct.symmetric)]
-    return [*lead, *_averages(conduct, most), *sample, _SEE_MORE]
+        return [*lead, *_with_outcomes(survey, rule, _SAMPLE)]
+    sample = [] if lead else [outcomes_table(survey.mechanism, _SAMPLE, survey.symmetric)]
+    return [*lead, *_averages(survey, most), *sample, _SEE_MORE]

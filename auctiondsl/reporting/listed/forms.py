@@ -11,7 +11,7 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.feasible import Units
 from auctiondsl.problem.markets.valuations import UnitDemand
 from auctiondsl.problem.types import Lot
-from auctiondsl.reporting.listed.conduct import Conduct
+from auctiondsl.reporting.listed.survey import Survey
 
 
 class _Sale(NamedTuple):
@@ -25,11 +25,11 @@ class _NoSuchSale(Exception):
     """Somebody gets something other than the good, or pays for nothing."""
 
 
-def _sales(conduct: Conduct, good: Lot) -> Iterator[_Sale]:
-    market = conduct.auction.market
-    for bids in conduct.profiles():
+def _sales(survey: Survey, good: Lot) -> Iterator[_Sale]:
+    market = survey.auction.market
+    for bids in survey.profiles():
         values = tuple(market.value(bid, good) for bid in bids)
-        for outcome in conduct.mechanism.outcomes(bids):
+        for outcome in survey.mechanism.outcomes(bids):
             if not outcome.probability:
                 continue
             sides = list(zip(outcome.allocation, outcome.payments, strict=True))
@@ -94,10 +94,10 @@ def _second_price(auction: Auction, reserve: Fraction, units: int, rises: bool) 
     return f"{text} {grid} that bid." if rises else text
 
 
-def _of_one_good(conduct: Conduct, lot: Lot, good: str, units: int) -> str | None:
-    auction = conduct.auction
+def _of_one_good(survey: Survey, lot: Lot, good: str, units: int) -> str | None:
+    auction = survey.auction
     try:
-        sales = list(_sales(conduct, lot))
+        sales = list(_sales(survey, lot))
     except _NoSuchSale:
         return None
     prices = {price for sale in sales for price in sale.prices.values()}
@@ -114,10 +114,10 @@ def _of_one_good(conduct: Conduct, lot: Lot, good: str, units: int) -> str | Non
 
 
 def _additive_prices(
-    conduct: Conduct, bought: dict[int, tuple[Lot, Fraction]]
+    survey: Survey, bought: dict[int, tuple[Lot, Fraction]]
 ) -> dict[int, Fraction]:
     """Prices at which each type buys just the items that are worth them to her, or none."""
-    types, prices = conduct.auction.axes[0], dict[int, Fraction]()
+    types, prices = survey.auction.axes[0], dict[int, Fraction]()
     for place, (lot, _) in bought.items():
         for item in lot:
             prices[item] = min(prices.get(item, types[place][item]), types[place][item])
@@ -129,10 +129,10 @@ def _additive_prices(
 
 
 def _unit_demand_prices(
-    conduct: Conduct, bought: dict[int, tuple[Lot, Fraction]]
+    survey: Survey, bought: dict[int, tuple[Lot, Fraction]]
 ) -> dict[int, Fraction]:
     """Prices at which each type buys an item that leaves her most, or none."""
-    types = conduct.auction.axes[0]
+    types = survey.auction.axes[0]
     prices = {item: paid for lot, paid in bought.values() for item in lot}
     for place, (lot, paid) in bought.items():
         best = max([0, *(types[place][item] - price for item, price in prices.items())])
@@ -143,15 +143,15 @@ def _unit_demand_prices(
     return prices
 
 
-def _item_prices(conduct: Conduct) -> str | None:
-    auction = conduct.auction
-    if any(len(option.lottery) > 1 for option, _ in conduct.menu):
+def _item_prices(survey: Survey) -> str | None:
+    auction = survey.auction
+    if any(len(option.lottery) > 1 for option, _ in survey.menu):
         return None
-    bought = {k: (o.lottery[0][1], o.price) for o, places in conduct.menu for k in places}
+    bought = {k: (o.lottery[0][1], o.price) for o, places in survey.menu for k in places}
     if by_items(auction):
-        prices, rule = _additive_prices(conduct, bought), "each item that is worth its price"
+        prices, rule = _additive_prices(survey, bought), "each item on which she does not lose"
     elif isinstance(auction.market, UnitDemand):
-        prices, rule = _unit_demand_prices(conduct, bought), "the one that leaves her most, if any"
+        prices, rule = _unit_demand_prices(survey, bought), "the one that leaves her most, if any"
     else:
         return None
     if not prices:
@@ -162,20 +162,20 @@ def _item_prices(conduct: Conduct) -> str | None:
     return f"A price for each item: {listed}. The bidder picks {rule}."
 
 
-def known_form(conduct: Conduct) -> str | None:
+def known_form(survey: Survey) -> str | None:
     """The mechanism in a sentence or two that are true at every profile of the prior."""
-    auction, market = conduct.auction, conduct.auction.market
-    if auction.general or auction.payments == "forbidden" or not conduct.examinable:
+    auction, market = survey.auction, survey.auction.market
+    if auction.general or auction.payments == "forbidden" or not survey.examinable:
         return None
     if isinstance(market, Units):
         good = "the item" if auction.valuation == "single-item" else "a unit"
-        return _of_one_good(conduct, Fraction(1), good, market.count)
+        return _of_one_good(survey, Fraction(1), good, market.count)
     if auction.valuation == "single-parameter":
         return None
-    if len(auction.bidders) == 1 and (priced := _item_prices(conduct)):
+    if len(auction.bidders) == 1 and (priced := _item_prices(survey)):
         return priced
     everything = frozenset(range(len(auction.items)))
-    if auction.procurement is None and (sold := _of_one_good(conduct, everything, "it", 1)):
+    if auction.procurement is None and (sold := _of_one_good(survey, everything, "it", 1)):
         whole = f"The items are sold only as one bundle, {lot_text(auction, everything)}. "
         return whole + sold if len(everything) > 1 else sold
     return None

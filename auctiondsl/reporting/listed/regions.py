@@ -12,8 +12,8 @@ from auctiondsl.presentation.blocks import Figure
 from auctiondsl.presentation.drawing import BLANK, Floats, Unit, canvas, finished, floats
 from auctiondsl.presentation.labels import clipped, option_letter
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.conduct import Conduct
 from auctiondsl.reporting.listed.prior_figure import part_name
+from auctiondsl.reporting.listed.survey import Survey
 from auctiondsl.reporting.listed.tables import option_colours
 
 _PIXELS = 500
@@ -43,25 +43,25 @@ def _utility(auction: Auction, option: Option, values: Floats, unit: Unit) -> Fl
     return utility
 
 
-def _favourites(conduct: Conduct, plane: Floats, unit: Unit) -> Index:
+def _favourites(survey: Survey, plane: Floats, unit: Unit) -> Index:
     """At each point, the position in the menu of her best option, or -1 if she walks away."""
-    auction = conduct.auction
+    auction = survey.auction
     values = plane if auction.procurement is None else unit.of(auction.procurement) - plane
     best, picked = np.zeros(plane.shape[1:]), np.full(plane.shape[1:], -1)
-    for k, (option, _) in enumerate(conduct.menu):
+    for k, (option, _) in enumerate(survey.menu):
         utility = _utility(auction, option, values, unit)
         picked[utility >= best] = k
         best = np.maximum(best, utility)
     return picked
 
 
-def _paint_regions(axes: Any, conduct: Conduct, extent: tuple[float, ...], unit: Unit) -> None:
+def _paint_regions(axes: Any, survey: Survey, extent: tuple[float, ...], unit: Unit) -> None:
     left, right, bottom, top = extent
     sides = np.linspace(left, right, _PIXELS), np.linspace(bottom, top, _PIXELS)
     plane = np.array(np.meshgrid(*sides))
-    picked = _favourites(conduct, plane, unit)
+    picked = _favourites(survey, plane, unit)
     palette = optional("matplotlib.colors", "report").to_rgba_array(
-        [*option_colours(conduct), BLANK]
+        [*option_colours(survey), BLANK]
     )
     axes.imshow(palette[picked], origin="lower", extent=extent, aspect="auto")
     for k in np.unique(picked):
@@ -73,10 +73,10 @@ def _paint_regions(axes: Any, conduct: Conduct, extent: tuple[float, ...], unit:
             axes.text(*centre, option_letter(k), bbox=_CHIP, size=8, **_LETTER)
 
 
-def _dot_types(axes: Any, conduct: Conduct, types: Floats) -> None:
+def _dot_types(axes: Any, survey: Survey, types: Floats) -> None:
     """Each type in the colour of her option, and larger where likelier."""
-    joint, colours = conduct.auction.joint, np.empty(len(types), dtype=object)
-    for colour, (_, places) in zip(option_colours(conduct), conduct.menu, strict=True):
+    joint, colours = survey.auction.joint, np.empty(len(types), dtype=object)
+    for colour, (_, places) in zip(option_colours(survey), survey.menu, strict=True):
         colours[places] = colour
     chances = floats(joint.weights, joint.total)
     areas = min(140, 20_000 / joint.size) * (0.3 + 0.7 * chances / chances.max())
@@ -85,22 +85,22 @@ def _dot_types(axes: Any, conduct: Conduct, types: Floats) -> None:
     axes.scatter(*types.T, areas, colours.tolist(), **style)
 
 
-def regions_figure(conduct: Conduct) -> Figure:
-    auction = conduct.auction
+def regions_figure(survey: Survey) -> Figure:
+    auction = survey.auction
     told = auction.told(auction.axes[0])
     unit = Unit.fitting(max(abs(number) for pair in told for number in pair) or Fraction(1))
     types = np.array([list(map(unit.of, pair)) for pair in told])
     across, up = map(_ends, types.T)
-    sentences = ["The option that she picks, with the letters and colours of the menu."]
+    sentences = ["The option that she picks, in the colours of the menu."]
     with canvas("") as axes:
         axes.figure.set_size_inches(4.3, 3.9)
         if not auction.on_supports:
-            _paint_regions(axes, conduct, (*across, *up), unit)
+            _paint_regions(axes, survey, (*across, *up), unit)
             sentences.append("In grey she gets nothing.")
         if auction.on_supports or len(types) <= _DOTS:
-            _dot_types(axes, conduct, types)
+            _dot_types(axes, survey, types)
             sentences.append("Dots are the types of the prior, larger where likelier.")
         x, y = (unit.label(clipped(part_name(auction, j), 36)) for j in (0, 1))
         axes.set(xlabel=x, ylabel=y, xlim=across, ylim=up)
-        alt = f"The plane of her types, divided among the {len(conduct.menu)} options of her menu."
+        alt = f"The plane of her types, divided among the {len(survey.menu)} options of her menu."
         return Figure(" ".join(sentences), [finished(axes, alt)])

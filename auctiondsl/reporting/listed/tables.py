@@ -33,7 +33,7 @@ from auctiondsl.presentation.text import (
     some,
 )
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.conduct import Conduct, orderings
+from auctiondsl.reporting.listed.survey import Survey, orderings
 from auctiondsl.reporting.listings import largest
 from auctiondsl.wording import counted
 
@@ -87,9 +87,9 @@ def _prices_of_all(mechanism: PriceMechanism) -> list[_Prices] | None:
     return [(0, (0, *others), offers) for others, offers in sorted(shared.items())]
 
 
-def price_table(conduct: Conduct, mechanism: PriceMechanism, most: int) -> Table:
-    auction, labels = conduct.auction, BidLabels(conduct.auction)
-    shared = _prices_of_all(mechanism) if conduct.symmetric else None
+def price_table(survey: Survey, mechanism: PriceMechanism, most: int) -> Table:
+    auction, labels = survey.auction, BidLabels(survey.auction)
+    shared = _prices_of_all(mechanism) if survey.symmetric else None
     lines, count = (shared[:most], len(shared)) if shared else _prices_by_line(mechanism, most)
     if auction.procurement is None:
         rule = (
@@ -122,30 +122,30 @@ def price_table(conduct: Conduct, mechanism: PriceMechanism, most: int) -> Table
     )
 
 
-def option_colours(conduct: Conduct) -> list[str]:
+def option_colours(survey: Survey) -> list[str]:
     """For each option of the menu. The likeliest options get the colours that differ most."""
-    colours = [BLANK] * len(conduct.menu)
-    goods = [k for k in _by_likelihood(conduct) if _gives_something(conduct, conduct.menu[k][0])]
+    colours = [BLANK] * len(survey.menu)
+    goods = [k for k in _by_likelihood(survey) if _gives_something(survey, survey.menu[k][0])]
     for rank, k in enumerate(goods):
         colours[k] = colour_of(rank)
     return colours
 
 
-def _gives_something(conduct: Conduct, option: Option) -> bool:
-    return bool(conduct.auction.general) or any(lot for _, lot in option.lottery)
+def _gives_something(survey: Survey, option: Option) -> bool:
+    return bool(survey.auction.general) or any(lot for _, lot in option.lottery)
 
 
-def _by_likelihood(conduct: Conduct) -> list[int]:
-    masses = [sum(conduct.weights[k,] for k in places) for _, places in conduct.menu]
+def _by_likelihood(survey: Survey) -> list[int]:
+    masses = [sum(survey.weights[k,] for k in places) for _, places in survey.menu]
     return sorted(range(len(masses)), key=lambda k: -masses[k])
 
 
-def menu_table(conduct: Conduct, most: int) -> Table:
-    auction, labels = conduct.auction, BidLabels(conduct.auction)
-    shown = sorted(_by_likelihood(conduct)[:most])
-    options, pickers = zip(*(conduct.menu[k] for k in shown), strict=True)
+def menu_table(survey: Survey, most: int) -> Table:
+    auction, labels = survey.auction, BidLabels(survey.auction)
+    shown = sorted(_by_likelihood(survey)[:most])
+    options, pickers = zip(*(survey.menu[k] for k in shown), strict=True)
     chance = chance_format(p for option in options for p, _ in option.lottery)
-    masses = (sum(conduct.weights[k,] for k in places) for places in pickers)
+    masses = (sum(survey.weights[k,] for k in places) for places in pickers)
     columns = {
         "option": list(map(option_letter, shown)),
         "price": column(told_price(auction, option) for option in options),
@@ -160,13 +160,13 @@ def menu_table(conduct: Conduct, most: int) -> Table:
     }
     caption = f"The {'buyer' if auction.procurement is None else 'seller'} picks from this menu"
     caption += "." if auction.lies is None else ", among the options of types that she can report."
-    colours = option_colours(conduct)
+    colours = option_colours(survey)
     return Table(
         caption,
         list(columns),
         list(zip(*columns.values(), strict=True)),
         {1, 3},
-        len(conduct.menu),
+        len(survey.menu),
         "the {} likeliest",
         colours=[colours[k] for k in shown],
     )

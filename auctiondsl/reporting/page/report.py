@@ -20,12 +20,12 @@ from auctiondsl.presentation.text import (
 )
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting import listings
-from auctiondsl.reporting.listed.conduct import Conduct, ListedMechanism
 from auctiondsl.reporting.listed.describing import in_full
 from auctiondsl.reporting.listed.figures import mechanism_figures
 from auctiondsl.reporting.listed.incentive_proof import IncentiveAccount
 from auctiondsl.reporting.listed.prior_figure import prior_figure
 from auctiondsl.reporting.listed.supply_proof import SupplyAccount
+from auctiondsl.reporting.listed.survey import ListedMechanism, Survey
 from auctiondsl.reporting.methods import describer
 from auctiondsl.reporting.page.layout import Page, as_html, interleaved
 from auctiondsl.reporting.results import (
@@ -101,7 +101,7 @@ def _paper(solution: Solution) -> Iterator[Block]:
     if own := describer(certificate.mechanism, "mechanism_blocks"):
         yield from _on_paper(own(certificate.mechanism))
     elif not certificate.impossible:
-        yield from _fitted(partial(in_full, Conduct(certificate.mechanism)))
+        yield from _fitted(partial(in_full, Survey(certificate.mechanism)))
     yield from _on_paper(shadow_price_blocks(solution))
     if own := describer(certificate.proof, "proof_blocks"):
         yield from _on_paper(own(certificate))
@@ -128,8 +128,8 @@ def _mechanism(solution: Solution) -> list[Block]:
     mechanism, auction = solution.mechanism, solution.auction
     figures: Sequence[Block] = []
     if isinstance(mechanism, ListedMechanism):
-        conduct = Conduct(mechanism)
-        words, figures = in_full(conduct, _PAGE_ROWS), mechanism_figures(conduct)
+        survey = Survey(mechanism)
+        words, figures = in_full(survey, _PAGE_ROWS), mechanism_figures(survey)
     else:
         words = mechanism_blocks(mechanism, _PAGE_ROWS)
         if draw := describer(mechanism, "figures"):

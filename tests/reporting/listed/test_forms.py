@@ -8,14 +8,14 @@ import pytest
 
 import auctiondsl as ad
 from auctiondsl.mechanisms.tables import Entry, TableMechanism
-from auctiondsl.reporting.listed.conduct import Conduct
 from auctiondsl.reporting.listed.forms import known_form
+from auctiondsl.reporting.listed.survey import Survey
 
 BUYER = "bidders 1\nitems 2\nvaluation"
 
 
 def form_of(auction):
-    return known_form(Conduct(ad.solve(auction, method="listed").mechanism))
+    return known_form(Survey(ad.solve(auction, method="listed").mechanism))
 
 
 @pytest.mark.parametrize(
@@ -72,7 +72,7 @@ def second_price(changes):
             entries[a - 1, b - 1] = Entry(
                 ((Fraction(1), shares),), tuple(price * s for s in shares)
             )
-    return Conduct(TableMechanism(ad.parse("bidders 2\nprior iid(uniform(1..4), 2)"), entries))
+    return Survey(TableMechanism(ad.parse("bidders 2\nprior iid(uniform(1..4), 2)"), entries))
 
 
 def test_the_grid_is_mentioned_only_if_it_raises_a_price():
@@ -102,7 +102,7 @@ def test_names_are_true_of_random_optima():
         profiles = {(rng.randint(1, 4), rng.randint(1, 4)) for _ in range(rng.randint(2, 12))}
         auction = ad.build({bids: rng.randint(1, 3) for bids in sorted(profiles)})
         mechanism = ad.solve(auction, method="listed").mechanism
-        if not (form := known_form(Conduct(mechanism))):
+        if not (form := known_form(Survey(mechanism))):
             continue
         name, floor = re.match(r"(A posted|Second) price \D+(\d)", form).groups()
         names.append(name)

@@ -52,7 +52,7 @@ def entry_at(mechanism: ListedMechanism, bids: Profile) -> Entry:
     return Entry(tuple((o.probability, o.allocation) for o in outcomes), tuple(paid))
 
 
-class Conduct:
+class Survey:
     def __init__(self, mechanism: ListedMechanism) -> None:
         self.mechanism, self.auction = mechanism, mechanism.auction
         self.bidders = range(len(self.auction.bidders))
