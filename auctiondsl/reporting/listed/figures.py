@@ -1,6 +1,5 @@
 """The pictures that suit a listed mechanism."""
 
-
 import numpy as np
 
 from auctiondsl.presentation.blocks import Figure
