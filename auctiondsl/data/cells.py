@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from auctiondsl.data.dates import ORDERS, Date, proved_order, read_date, written_date
+from auctiondsl.data.dates import DateColumn, read_date
 from auctiondsl.data.files import Format, TableFile
 from auctiondsl.data.numbers import Spelling, plain_numbers, roughly, spelling
 from auctiondsl.data.texts import (
@@ -28,11 +28,9 @@ from auctiondsl.exact.columns import Column, encode
 from auctiondsl.exact.numbers import Index, number_text
 from auctiondsl.exact.ratios import Mask, Ratios
 from auctiondsl.limits import MAX_DIGITS
-from auctiondsl.wording import counted, listing, quoted
+from auctiondsl.wording import listing, quoted
 
 Floats = NDArray[np.float64]
-
-_MOST_DOUBTS = 3
 
 
 class Table:
@@ -60,21 +58,6 @@ class Table:
 
     def place(self, row: int, column: "TableColumn | None" = None) -> Place:
         return self.file.place(self.lines[row], column.position if column else None)
-
-    def notes(self, steps: Sequence[str], rows: Index) -> list[str]:
-        """What to tell the user, if these steps were taken and these rows are in use."""
-        phrases, missing = [*steps, *self.skipped], self.written.missing
-        if missing is not None:
-            blanks = sum(int(column.is_missing(rows).sum()) for column in set(self.in_use))
-            phrases.append(f"took {counted(blanks, 'missing cell')} as {number_text(missing)}")
-        notes = [f"{self.file.name}: {'; '.join(phrases)}", *self.file.notes]
-        used = (
-            [row for row in rows.tolist() if self.lines[row] in self.doubts] if self.doubts else []
-        )
-        for line in (self.lines[row] for row in used[-_MOST_DOUBTS:]):
-            doubt = f"line {line} {self.doubts[line]}; it was read as data, and where= can drop it"
-            notes.append(f"{self.file.name}: {doubt}")
-        return notes
 
     def without(self, rows: Collection[int]) -> "Table":
         kept = [row not in rows for row in range(len(self.lines))]
@@ -128,7 +111,9 @@ class TableColumn:
     @cached_property
     def texts(self) -> Column:
         raw, codes = encode(self.cells)
-        return Column([trimmed(cell) for cell in raw], codes)
+        text = "".join(raw)
+        trim = str.strip if text.isascii() and text.isprintable() else trimmed
+        return Column(list(map(trim, raw)), codes)
 
     @cached_property
     def _plain(self) -> Ratios | None:
@@ -204,8 +189,8 @@ class TableColumn:
         return encode(s.unit if s else "" for s in self._spellings)
 
     @cached_property
-    def dates(self) -> "DateColumn":
-        return DateColumn(self)
+    def dates(self) -> DateColumn:
+        return DateColumn(self.texts, self.table.written.dates, self.key, self.error)
 
     def has_number(self, row: int) -> bool:
         return self._numbers[self.texts.codes[row]] is not None
@@ -314,30 +299,3 @@ class TableColumn:
 
 def _decimal(number: Number | None) -> str:
     return f"{float(number or 0):.15g}"
-
-
-class DateColumn:
-    """A column's cells as dates."""
-
-    def __init__(self, column: TableColumn) -> None:
-        self._column = column
-        order = column.table.written.dates or proved_order(column.texts.values)
-        self.distinct = [read_date(text, order) for text in column.texts.values]
-
-    def at(self, row: int) -> Date:
-        column = self._column
-        if date := self.distinct[int(column.texts.codes[row])]:
-            return date
-        text = column.texts.at(row)
-        if all(read_date(text, order) for order in ORDERS):
-            hint = 'Add dates="dmy" or dates="mdy" to data(...).'
-            raise column.error(row, "is ambiguous: the day or the month could come first", hint)
-        hint = f"Write it as 2021-01-31, or leave it out with where={column.key} != {quoted(text)}."
-        raise column.error(row, "is not a date" if text else "is empty", hint)
-
-    def order(self, rows: Index, text: str) -> Index:
-        """For each row -1, 0 or 1, as its date is before, at or after this one."""
-        date, codes = written_date(text), self._column.texts.codes[rows]
-        for row in rows[np.array([cell is None for cell in self.distinct])[codes]][:1].tolist():
-            self.at(row)
-        return np.array([cell.order(date) if cell else 0 for cell in self.distinct])[codes]

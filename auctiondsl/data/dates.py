@@ -1,11 +1,15 @@
 """Dates and times, as tables write them."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from datetime import datetime
 from typing import NamedTuple
 
+import numpy as np
+
 from auctiondsl.errors import InputError
+from auctiondsl.exact.columns import Column
+from auctiondsl.exact.numbers import Index
 from auctiondsl.wording import quoted
 
 _MONTHS = "january february march april may june july august september october november december"
@@ -75,7 +79,7 @@ def _date(match: re.Match[str]) -> Date | None:
     return Date(moment, bool(match["hour"]))
 
 
-def proved_order(texts: Iterable[str]) -> str | None:
+def _proved_order(texts: Iterable[str]) -> str | None:
     """Which of the day and the month comes first, if dates such as 31/01/2021 show it."""
     proved = set()
     for text in texts:
@@ -83,3 +87,31 @@ def proved_order(texts: Iterable[str]) -> str | None:
             possible = [order for order in ORDERS if read_date(text, order)]
             proved.update(possible if len(possible) == 1 else [])
     return proved.pop() if len(proved) == 1 else None
+
+
+class DateColumn:
+    """A column's cells as dates. `error` takes a row, what is wrong with its cell, and a hint."""
+
+    def __init__(
+        self, texts: Column, order: str | None, name: str, error: Callable[..., InputError]
+    ) -> None:
+        self._texts, self._name, self._error = texts, name, error
+        order = order or _proved_order(texts.values)
+        self.distinct = [read_date(text, order) for text in texts.values]
+
+    def at(self, row: int) -> Date:
+        if date := self.distinct[int(self._texts.codes[row])]:
+            return date
+        text = self._texts.at(row)
+        if all(read_date(text, order) for order in ORDERS):
+            hint = 'Add dates="dmy" or dates="mdy" to data(...).'
+            raise self._error(row, "is ambiguous: the day or the month could come first", hint)
+        hint = f"Write it as 2021-01-31, or leave it out with where={self._name} != {quoted(text)}."
+        raise self._error(row, "is not a date" if text else "is empty", hint)
+
+    def order(self, rows: Index, text: str) -> Index:
+        """For each row -1, 0 or 1, as its date is before, at or after the one in the text."""
+        date, codes = written_date(text), self._texts.codes[rows]
+        for row in rows[np.array([cell is None for cell in self.distinct])[codes]][:1].tolist():
+            self.at(row)
+        return np.array([cell.order(date) if cell else 0 for cell in self.distinct])[codes]

@@ -51,12 +51,13 @@ class Delimited:
         lines = text.removesuffix("\n").split("\n")
         if self._may_have_dittos(text):
             lines = self._with_dittos_quoted(lines)
-        reader = csv.reader(
-            (line + "\n" for line in lines),
-            delimiter=self.delimiter,
-            skipinitialspace=True,
-            strict=True,
-        )
+        if '"' not in text and max(map(len, lines)) <= csv.field_size_limit():
+            return enumerate(csv.reader(lines, delimiter=self.delimiter, skipinitialspace=True), 1)
+        return self._quoted_records(lines)
+
+    def _quoted_records(self, lines: list[str]) -> Iterator[Record]:
+        ended = (line + "\n" for line in lines)
+        reader = csv.reader(ended, delimiter=self.delimiter, skipinitialspace=True, strict=True)
         line = 1
         try:
             for cells in reader:

@@ -17,7 +17,10 @@ from auctiondsl.data.texts import (
     trimmed,
 )
 from auctiondsl.errors import InputError
+from auctiondsl.exact.numbers import Index, number_text
 from auctiondsl.wording import counted, listing
+
+_MOST_DOUBTS = 3
 
 
 def _filled(cells: Sequence[str]) -> list[str]:
@@ -123,15 +126,14 @@ class _Body:
 
 def _follow_dittos(column: TableColumn) -> None:
     """Put the cell above in place of each ditto mark."""
-    cells, text = column.cells, "".join(column.cells)
-    if not any(mark in text for mark in DITTO_MARKS):
-        return
-    rows = [row for row in range(1, len(cells)) if cells[row].strip() in DITTO_MARKS]
+    cells = column.cells
+    marks = map(DITTO_MARKS.__contains__, map(str.strip, cells))
+    rows = [row for row in itertools.compress(itertools.count(), marks) if row]
     for row in rows:
         cells[row] = cells[row - 1]
     if rows:
-        marks, title = counted(len(rows), "ditto mark"), listing([column.title])
-        column.table.skipped.append(f"took {marks} in column {title} for the cell above")
+        found = f"{counted(len(rows), 'ditto mark')} in column {listing([column.title])}"
+        column.table.skipped.append(f"took {found} for the cell above")
 
 
 def lay_out(
@@ -181,5 +183,22 @@ def lay_out(
         cells = body.cells[k :: len(titles)]
         if title or any(map(trimmed, cells)):
             table.columns.append(TableColumn(table, k, title, cells))
-            _follow_dittos(table.columns[-1])
+    if any(map("".join(body.cells).__contains__, DITTO_MARKS)):
+        for column in table.columns:
+            _follow_dittos(column)
     return table
+
+
+def notes_on(table: Table, steps: Sequence[str], rows: Index) -> list[str]:
+    """What to tell the user of a table, if these steps were taken and these rows are in use."""
+    name, missing = table.file.name, table.written.missing
+    phrases = [*steps, *table.skipped]
+    if missing is not None:
+        blanks = sum(int(column.is_missing(rows).sum()) for column in set(table.in_use))
+        phrases.append(f"took {counted(blanks, 'missing cell')} as {number_text(missing)}")
+    used = {table.lines[row] for row in rows.tolist()} if table.doubts else set()
+    doubts = [
+        f"{name}: line {line} {table.doubts[line]}; it was read as data, and where= can drop it"
+        for line in sorted(used.intersection(table.doubts))[-_MOST_DOUBTS:]
+    ]
+    return [f"{name}: {'; '.join(phrases)}", *table.file.notes, *doubts]

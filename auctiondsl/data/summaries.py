@@ -6,46 +6,28 @@ Floats will do here, since a spreadsheet's own figures are rounded.
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator
-from functools import cached_property, partial
-from typing import Any, NamedTuple
+from collections.abc import Collection, Iterator
+from itertools import compress, count, takewhile
+from typing import NamedTuple
 
 import numpy as np
 
-from auctiondsl.data.cells import Floats, Table, TableColumn
+from auctiondsl.data.cells import Table, TableColumn
 from auctiondsl.data.numbers import spelling
-from auctiondsl.data.texts import column_key, trimmed
-from auctiondsl.exact.columns import zipped
+from auctiondsl.data.statistics import (
+    Statistic,
+    agrees,
+    is_just_total,
+    possible_labels,
+    statistics_named,
+)
+from auctiondsl.data.texts import UNSAVED, column_key, trimmed
 from auctiondsl.exact.numbers import Index
 from auctiondsl.wording import counted, listing, quoted
 
-Statistic = Callable[[Floats], Any]
-
-_TOTAL = (
-    r"(grand|sub)?total(s|e|es|i)?|totaal|sums?|summ[ae]|suma|somm[ae]|soma|(ins)?gesamt(summe)?"
-    r"|zwischensumme|итого|всего|\w*[合小総总][計计]|합계"
-)
-_MEAN = r"average|avg|mean|mittelwert|durchschnitt|moyenne|promedio|m[eé]dia|среднее|平均\w?"
-_SPREADS = (np.std, partial(np.std, ddof=1))
-#: Labels that count anywhere in a table, and what they stand for.
-_ANYWHERE: dict[str, tuple[Statistic, ...]] = {
-    rf"(.*_)?({_TOTAL})(_.*)?": (np.sum,),
-    rf"(.*_)?({_MEAN})(_.*)?": (np.mean,),
-}
-#: Those that count only in its first and last rows.
-_AT_THE_ENDS: dict[str, tuple[Statistic, ...]] = {
-    r"all|overall": (np.sum, np.mean),
-    r"(overall_)?median(_.*)?": (np.median,),
-    r"(max|maximum|highest)(_.*)?": (np.max,),
-    r"(min|minimum|lowest)(_.*)?": (np.min,),
-    r"n|(count|number_of|no_of|total)(_.*)?": (len,),
-    r"sd|std|(std?_?dev|standard_deviation)(_.*)?": _SPREADS,
-    r"var|variance": (np.var, partial(np.var, ddof=1)),
-}
-# Every label of the first kind has one of these in it, which is quick to look for.
-_STEMS = "tota sum som gesamt итого всего 計 计 합계 av mean mittel durch moy medi média средн 平均"
-_LONGEST_LABEL = 60
 _LAST_ROWS = 12
+# A table with subtotals has some among its first rows with such words, so the rest can be spared.
+_FIRST_ROWS = 200
 
 
 class Roles(NamedTuple):
@@ -60,33 +42,6 @@ class _Label(NamedTuple):
     column: TableColumn
     text: str
     statistics: tuple[Statistic, ...]
-
-
-def _statistics(cell: str, meanings: dict[str, tuple[Statistic, ...]]) -> tuple[Statistic, ...]:
-    key = column_key(cell) if len(cell) <= _LONGEST_LABEL else ""
-    return tuple(s for label, meant in meanings.items() if re.fullmatch(label, key) for s in meant)
-
-
-def _cells_with_stems(column: TableColumn) -> list[str]:
-    text = "".join(column.cells)
-    if text.isascii() and text.lower() == text.upper():
-        return []
-    distinct = [cell for cell in set(column.cells) if len(cell) <= _LONGEST_LABEL]
-    text = "\n".join(distinct).lower()
-    stems = [stem for stem in _STEMS.split() if stem in text]
-    return [c for c in distinct if any(stem in c.lower() for stem in stems)] if stems else []
-
-
-def _agrees(shown: float, statistic: Statistic, numbers: Floats) -> bool:
-    """Whether a figure is the statistic of the numbers, to the decimals that it shows."""
-    numbers = numbers[~np.isnan(numbers)]
-    if not len(numbers) or not shown or (len(numbers) < 2 and statistic not in (np.sum, np.mean)):
-        return False
-    places = next((k for k in range(7) if round(shown, k) == shown), 7)
-    slack = 10.0**-places / 2
-    if statistic is np.sum:  # Each of its terms may have been rounded too.
-        slack = min(slack * len(numbers), abs(shown) / 1000)
-    return bool(abs(statistic(numbers) - shown) <= slack + abs(shown) / 10**12)
 
 
 def without_summaries(table: Table, roles: Roles) -> Table:
@@ -115,159 +70,198 @@ class _Search:
         self._auction = [column for name in roles.auction for column in table.called(name)]
         named = [column for name in roles.values for column in table.called(name)]
         self._values = named or [c for c in table.columns if c not in self._auction]
-        #: The rows that are labelled as summaries, and not yet known to be.
-        self._labels = self._find_labels({column_key(name) for name in roles.bidders})
+        self._bidders = {column_key(name) for name in roles.bidders}
+        self._ends = {0, *range(max(self._count - _LAST_ROWS, 0), self._count)}
         self._is_data = np.ones(self._count, dtype=bool)
-
-    def _find_labels(self, bidders: Collection[str]) -> dict[int, _Label]:
-        labels: dict[int, _Label] = {}
-        ends = {0, *range(max(self._count - _LAST_ROWS, 0), self._count)}
-        for column in reversed(self._table.columns):
-            meant = {cell: _statistics(cell, _ANYWHERE) for cell in _cells_with_stems(column)}
-            cells = enumerate(column.cells) if any(meant.values()) else ()
-            rows = {row: meant[cell] for row, cell in cells if meant.get(cell)}
-            for row in ends:
-                rows[row] = rows.get(row, ()) + _statistics(column.cells[row], _AT_THE_ENDS)
-            for row, statistics in rows.items():
-                if statistics and column_key(column.cells[row]) not in bidders:
-                    labels[row] = _Label(column, trimmed(column.cells[row]), statistics)
-        return dict(sorted(labels.items()))
-
-    def _has_auction(self, row: int) -> bool:
-        """Whether a labelled row names an auction, as a bid by a firm called Total does."""
-        cells = (trimmed(column.cells[row]) for column in self._auction)
-        return bool(self._auction) and self._labels[row].column not in self._auction and all(cells)
+        #: The labelled rows that belong to no auction, and are not known to be summaries.
+        self._suspects: dict[int, _Label] = {}
 
     def summaries(self) -> dict[int, _Label]:
-        found: dict[int, _Label] = {}
+        found = dict(self._within_auctions()) if self._auction else {}
+        self._is_data[list(found)] = False
+        places = {column: self._places_for_labels(column) for column in self._table.columns}
+        self._suspects = self._labels({c: rows[:_FIRST_ROWS] for c, rows in places.items()})
+        if any(len(rows) > _FIRST_ROWS for rows in places.values()):
+            self._suspects = self._labels(places) if self._confirmed(False) else self._labels({})
         # Once the subtotals are gone, the totals of the next level have plain rows above them.
         for _ in range(_LAST_ROWS):
-            rows = [*self._of_each_auction(), *self._of_other_rows(bool(found))]
-            if not rows or len(found) + len(rows) == self._count:
-                break
+            rows = self._confirmed(others_found=bool(found))
             self._is_data[rows] = False
-            found |= {row: self._labels.pop(row) for row in rows}
-        return found
+            found |= {row: self._suspects.pop(row) for row in rows}
+        return found | self._drawn_across()
 
-    def _alike(self, with_auction: bool) -> list[list[int]]:
-        """The rows with each label. They are summaries only if all of them are."""
-        rows = defaultdict(list)
-        for row, label in self._labels.items():
-            if self._has_auction(row) == with_auction:
-                rows[label.column, label.text].append(row)
-        return list(rows.values())
+    def _label(self, column: TableColumn, row: int) -> _Label | None:
+        text = trimmed(column.cells[row])
+        statistics = statistics_named(text, row in self._ends)
+        if not statistics or (self._bidders and column_key(text) in self._bidders):
+            return None
+        return _Label(column, text, statistics)
 
-    @cached_property
-    def _auctions(self) -> Index:
-        return zipped([column.texts for column in self._auction], self._count).codes
+    def _auction_of(self, row: int) -> list[str]:
+        return [trimmed(column.cells[row]) for column in self._auction]
 
-    def _of_each_auction(self) -> Iterator[int]:
-        """Rows such as `A, Total, 9`, if most auctions end or start with one."""
-        groups = self._alike(with_auction=True)
-        if not groups:
-            return
-        auctions, data = self._auctions, self._is_data.copy()
-        sizes = np.bincount(auctions[data])
-        regular = [rows for rows in groups if len(rows) > max(1, np.count_nonzero(sizes) / 2)]
-        data[[row for rows in regular for row in rows]] = False
-        order = np.flatnonzero(data)[np.argsort(auctions[data], kind="stable")]
-        starts = np.searchsorted(auctions[order], np.arange(len(sizes) + 1))
+    def _is_like_a_bid(self, row: int, label: _Label) -> bool:
+        """Whether a labelled row names an auction, as a bid by a firm called Total does."""
+        return (
+            bool(self._auction) and label.column not in self._auction and all(self._auction_of(row))
+        )
 
-        def bids(row: int) -> Index:
-            return order[starts[auctions[row]] : starts[auctions[row] + 1]]
+    def _places_for_labels(self, column: TableColumn) -> list[int]:
+        if column in (self._auction or self._values):  # Its distinct cells are needed anyway.
+            found = np.isin(column.texts.codes, possible_labels(column.texts.values))
+            return list(np.flatnonzero(found).tolist())
+        if not self._auction:
+            return possible_labels(column.cells)
+        blank = [c.texts for c in self._auction if "" in c.texts.values]
+        rows = (np.flatnonzero(texts.codes == texts.values.index("")) for texts in blank)
+        return sorted({row for some in rows for row in some.tolist()})
 
-        for rows in regular:
-            if all(self._fits(r, bids(r)) for r in rows) and max(len(bids(r)) for r in rows) > 1:
-                yield from rows
+    def _labels(self, places: dict[TableColumn, list[int]]) -> dict[int, _Label]:
+        """The labels in these places, and in the rows at the ends. A row's first one counts."""
+        labels: dict[int, _Label] = {}
+        for column in self._table.columns:
+            for row in {*places.get(column, ()), *self._ends} - labels.keys():
+                label = self._label(column, row)
+                if label and self._is_data[row] and not self._is_like_a_bid(row, label):
+                    labels[row] = label
+        return dict(sorted(labels.items()))
+
+    def _within_auctions(self) -> Iterator[tuple[int, _Label]]:
+        """Rows such as `A, Total, 9`. There are several, and each sums up its own auction."""
+        sample = sorted({*range(min(self._count, _FIRST_ROWS)), *self._ends})
+        labels = {}
+        for column in (c for c in self._table.columns if c not in self._auction):
+            for row in sample:
+                label = self._label(column, row) if not column.cells[row][:1].isdigit() else None
+                if label and self._is_like_a_bid(row, label):
+                    labels[column, column.cells[row]] = label
+        for (column, cell), label in labels.items():
+            beside = {other for own, other in labels if own is column}
+            for row in self._subtotals(label, cell, beside):
+                yield row, label
+
+    def _subtotals(self, label: _Label, cell: str, beside: Collection[str]) -> list[int]:
+        """The rows with this cell, if each sums up its auction, and that is no coincidence."""
+        sizes = {}
+        for row in compress(count(), map(cell.__eq__, label.column.cells)):
+            if self._is_like_a_bid(row, label):
+                bids = self._rivals(row, label.column, beside)
+                if not self._fits(row, label, bids):
+                    return []
+                sizes[row] = len(bids)
+        return list(sizes) if len(sizes) > 1 and max(sizes.values()) > 1 else []
+
+    def _rivals(self, row: int, column: TableColumn, labels: Collection[str]) -> Index:
+        """The rows around this one that are in its auction, but for those with these labels."""
+        auction, start, end = self._auction_of(row), row, row + 1
+        while start and self._auction_of(start - 1) == auction:
+            start -= 1
+        while end < self._count and self._auction_of(end) == auction:
+            end += 1
+        return np.array([k for k in range(start, end) if column.cells[k] not in labels], dtype=int)
+
+    def _drawn_across(self) -> dict[int, _Label]:
+        """A last row with sums in all the columns, so that it seems to name an auction."""
         last = self._count - 1
-        # A total that is drawn across all the columns adds up the auctions' numbers too.
-        if [last] in groups and sizes[auctions[last]] == 1 and self._adds_up(last):
-            yield last
+        if self._auction and last and self._auction_of(last) != self._auction_of(last - 1):
+            for label in filter(None, (self._label(c, last) for c in self._table.columns)):
+                if np.sum in label.statistics and self._last_adds_up():
+                    self._is_data[last] = False
+                    return {last: label}
+        return {}
 
-    def _of_other_rows(self, others_found: bool) -> list[int]:
-        groups = self._alike(with_auction=False)
+    def _confirmed(self, others_found: bool) -> list[int]:
+        """The suspects that sum up other rows. Those with one label stand or fall together."""
+        if not self._suspects:
+            return []
         plain = self._is_data.copy()
-        plain[[row for rows in groups for row in rows]] = False
+        plain[list(self._suspects)] = False
         data = np.flatnonzero(plain)
+        if not len(data):
+            return []
         blocks = np.split(data, np.flatnonzero(np.diff(data) > 1) + 1)
-        starts = [int(block[0]) for block in blocks if len(block)]
+        starts = np.array([block[0] for block in blocks])
 
-        def most_summarised(row: int) -> int:
-            """The number of rows in the largest group that the row sums up."""
+        def summed_up(row: int) -> int:
+            """The size of the largest group of rows that it sums up: those beside it, or all."""
             above = int(np.searchsorted(starts, row))
-            candidates = blocks[max(above - 1, 0) : above + 1]
-            if above in (0, len(starts)):
-                candidates += [data, np.flatnonzero(self._is_data[:row])]
-            return max((len(rows) for rows in candidates if self._fits(row, rows)), default=0)
+            groups = blocks[max(above - 1, 0) : above + 1]
+            if row in self._ends:
+                groups += [data, np.flatnonzero(self._is_data[:row])]
+            label = self._suspects[row]
+            return max((len(rows) for rows in groups if self._fits(row, label, rows)), default=0)
 
-        sure, possible = [], []
-        for rows in groups:
-            if all(map(most_summarised, rows)):
-                convincing = max(map(most_summarised, rows)) > 1 and not self._is_a_name(rows[0])
+        alike = defaultdict(list)
+        for row, label in self._suspects.items():
+            alike[label.column, label.text].append(row)
+        sure: list[int] = []
+        possible: list[int] = []
+        for rows in alike.values():
+            sizes = list(takewhile(bool, map(summed_up, rows)))
+            if len(sizes) == len(rows):
+                convincing = max(sizes) > 1 and not self._may_be_a_name(rows[0])
                 (sure if convincing else possible).extend(rows)
-            elif len(rows) == 1 and rows[0] > max(data, default=-1) > 0 and self._is_cut(rows[0]):
-                sure.extend(rows)
+            elif len(data) > 1 and rows[0] > data[-1] and self._has_a_gap(rows[0]):
+                sure.append(rows[0])
         return sure + possible if sure or others_found else []
 
-    def _is_a_name(self, row: int) -> bool:
-        """Whether the label may be someone's name, as Max is, beside a value that ties."""
-        named = re.match(r"(max|min)\b", self._labels[row].text.lower())
+    def _may_be_a_name(self, row: int) -> bool:
+        """Whether the label may be someone's name, as Max is, beside a single value that ties."""
+        named = re.match(r"(max|min)\b", self._suspects[row].text.lower())
         return bool(named) and not self._auction and len(self._filled(row)) == 1
 
-    def _is_cut(self, row: int) -> bool:
-        """Whether a row of totals lacks a value or an auction, so that it cannot be data."""
-        lacks_auction = not all(trimmed(column.cells[row]) for column in self._auction)
-        exact = re.fullmatch(f"(grand_)?({_TOTAL})", column_key(self._labels[row].text))
-        lacks_cell = any(
-            not trimmed(column.cells[row]) and all(map(trimmed, column.cells[:row]))
-            for column in (self._table.columns if exact else ())
+    def _has_a_gap(self, row: int) -> bool:
+        """Whether a row labelled Total is blank where all the rows above it are not."""
+        return is_just_total(self._suspects[row].text) and any(
+            trimmed(column.cells[row]) in ("", UNSAVED) and all(map(trimmed, column.cells[:row]))
+            for column in self._table.columns
         )
-        return lacks_cell or ((lacks_auction or not self._filled(row)) and bool(exact))
 
     def _filled(self, row: int) -> list[TableColumn]:
         return [column for column in self._values if spelling(trimmed(column.cells[row]))]
 
-    def _agreeing(self, row: int, rows: Index, statistics: tuple[Statistic, ...]) -> list[bool]:
+    def _agreeing(self, row: int, statistics: tuple[Statistic, ...], rows: Index) -> list[bool]:
         """For each number in the row, whether it is one of these statistics of its column."""
         with np.errstate(all="ignore"):
             return [
-                any(_agrees(float(r[row]), s, r[rows]) for r in column.readings for s in statistics)
+                any(agrees(float(r[row]), s, r[rows]) for r in column.readings for s in statistics)
                 for column in self._filled(row)
             ]
 
-    def _fits(self, row: int, rows: Index) -> bool:
-        statistics = self._labels[row].statistics
-        agreeing = self._agreeing(row, rows, statistics)
-        if np.sum in statistics:
+    def _fits(self, row: int, label: _Label, rows: Index) -> bool:
+        agreeing = self._agreeing(row, label.statistics, rows)
+        if np.sum in label.statistics:  # Some columns, such as years, are not for adding.
             return any(agreeing) and 2 * sum(agreeing) >= len(agreeing)
         return 2 * sum(agreeing) > len(agreeing)
 
-    def _adds_up(self, last: int) -> bool:
+    def _last_adds_up(self) -> bool:
         """Whether most numbers in the last row are the sums of all those above them."""
-        rows = np.flatnonzero(self._is_data[:last])
-        columns = self._filled(last)
-        if len(rows) < 2 or all(_is_exceeded(column.cells, last) for column in columns):
+        last = self._count - 1
+        rows, columns = np.flatnonzero(self._is_data[:last]), self._filled(last)
+        if not self._is_data[last] or len(rows) < 2 or all(map(_ends_low, columns)):
             return False
-        return 2 * sum(self._agreeing(last, rows, (np.sum,))) > len(columns)
+        return 2 * sum(self._agreeing(last, (np.sum,), rows)) > len(columns)
 
     def doubts(self) -> dict[int, str]:
         """What to say of the lines that show one sign of a summary, if they are used."""
-        lines, last = self._table.lines, self._count - 1
+        lines = self._table.lines
         doubts = {
             lines[row]: f"is labelled {quoted(label.text)}, but does not sum up the other rows"
-            for row, label in self._labels.items()
-            if not self._has_auction(row) and _stands_alone(label.column.cells, row)
+            for row, label in self._suspects.items()
+            if self._is_data[row] and _stands_alone(label.column.cells, row)
         }
-        if self._is_data[last] and self._adds_up(last):
-            doubts[lines[last]] = "is the sum of the rows above it, and may be a total"
+        if self._last_adds_up():
+            doubts[lines[-1]] = "is the sum of the rows above it, and may be a total"
         return doubts
 
 
-def _is_exceeded(cells: list[str], last: int) -> bool:
-    """Whether the first cells already show that the last is no total, sparing a long sum."""
-    top, end = map(spelling, cells[: min(last, 200)]), spelling(trimmed(cells[last]))
-    least = sum(min(n for n in cell[:2] if n is not None) for cell in top if cell)
-    return last > 200 and end is not None and all(least > 2 * (n or 0) for n in end[:2])
+def _ends_low(column: TableColumn) -> bool:
+    """Whether a long column's first cells already outweigh its last, which spares adding it up."""
+    if len(column.cells) <= _FIRST_ROWS:
+        return False
+    *first, last = map(spelling, map(trimmed, [*column.cells[:_FIRST_ROWS], column.cells[-1]]))
+    sums = ((sum(s.under(m) or 0 for s in first if s), last and last.under(m)) for m in ".,")
+    return all(not end or above > 2 * end for above, end in sums)
 
 
 def _stands_alone(cells: list[str], row: int) -> bool:

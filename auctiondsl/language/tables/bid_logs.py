@@ -1,7 +1,7 @@
 """Tables with a bid in each row: from bids to the profile of each auction."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Sequence, Set
 from typing import NamedTuple
 
 import numpy as np
@@ -16,17 +16,8 @@ from auctiondsl.exact.numbers import Index, number_text
 from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.wording import counted, listing, quoted
 
-_TOTALS = ("total", "totals", "subtotal", "grand total")
-_ANYBODY = (
-    "unknown",
-    "anonymous",
-    "private",
-    "withheld",
-    "redacted",
-    "undisclosed",
-    "other",
-    "others",
-)
+_TOTALS = {"total", "totals", "subtotal", "grand total"}
+_ANYBODY = {"unknown", "anonymous", "private", "withheld", "redacted", "undisclosed", "other"}
 
 
 class Log(NamedTuple):
@@ -59,7 +50,9 @@ def _require_labels(column: TableColumn, rows: Index, labels: Column, what: str)
     """Refuse or report the labels under which strangers would be taken for one."""
     file, lowered = column.table.file, [label.casefold() for label in labels.values]
 
-    def first_row(texts: Sequence[str], wanted: Collection[str]) -> int | None:
+    def first_row(texts: Sequence[str], wanted: Set[str]) -> int | None:
+        if wanted.isdisjoint(texts):
+            return None
         found = np.isin(labels.codes, [k for k, text in enumerate(texts) if text in wanted])
         return int(rows[np.argmax(found)]) if found.any() else None
 

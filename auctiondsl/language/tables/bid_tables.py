@@ -3,6 +3,7 @@
 import numpy as np
 
 from auctiondsl.data.files import Format
+from auctiondsl.data.layout import notes_on
 from auctiondsl.data.summaries import Roles
 from auctiondsl.errors import InputError
 from auctiondsl.language.evaluation.scope import Scope
@@ -39,5 +40,5 @@ def tabled_bids(path: str, scope: Scope, auction: Auction) -> list[Profile]:
             except InputError as error:
                 raise located(error, table.place(int(np.argmax(codes == code)), cells[0])) from None
         columns.append([types[code] for code in codes.tolist()])
-    scope.notes += table.notes([f"read {counted(len(rows), 'row')}"], rows)
+    scope.notes += notes_on(table, [f"read {counted(len(rows), 'row')}"], rows)
     return list(zip(*columns, strict=True))

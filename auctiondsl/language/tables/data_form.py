@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.layout import notes_on
 from auctiondsl.data.summaries import Roles
 from auctiondsl.data.texts import WEIGHT_COLUMNS
 from auctiondsl.errors import AuctionError, InputError, Place
@@ -16,7 +17,8 @@ from auctiondsl.language.evaluation.scope import are_named
 from auctiondsl.language.forms.distributions import require_total_of_one
 from auctiondsl.language.syntax.tree import Call, Listing, Node, free_names
 from auctiondsl.language.tables import bid_logs
-from auctiondsl.language.tables.observed import Conditions, Observed, disagreeing, for_conditions
+from auctiondsl.language.tables.conditions import Conditions, disagreeing, for_conditions
+from auctiondsl.language.tables.observed import Observed
 from auctiondsl.language.tables.options import (
     EXPRESSIONS,
     LABELS,
@@ -110,7 +112,7 @@ class _Reading:
             self._report.append(f"filtered out {len(table.lines) - len(selection.rows):,}")
         selection.require_saved()
         result = self._from_bids() if "value" in self._options else self._from_profiles()
-        self._scope.notes += table.notes(self._report, selection.rows)
+        self._scope.notes += notes_on(table, self._report, selection.rows)
         return result
 
     def _mentioned(self, option: str) -> list[TableColumn]:
