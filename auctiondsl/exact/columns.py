@@ -1,5 +1,7 @@
 """Columns whose values repeat, each stored once."""
 
+import itertools
+from collections import defaultdict
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -22,9 +24,9 @@ class Column(NamedTuple):
 
 
 def encode(values: Iterable[Hashable]) -> Column:
-    seen: dict[Hashable, int] = {}
-    codes = [seen.setdefault(value, len(seen)) for value in values]
-    return Column(list(seen), np.array(codes, dtype=np.int64))
+    seen: dict[Hashable, int] = defaultdict(itertools.count().__next__)
+    codes = np.fromiter(map(seen.__getitem__, values), dtype=np.int64)
+    return Column(list(seen), codes)
 
 
 def zipped(columns: Sequence[Column], rows: int) -> Column:
