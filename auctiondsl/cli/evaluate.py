@@ -2,28 +2,30 @@
 
   auc solve early.auc -o early.json
   auc evaluate early.json late.auc
+  auc evaluate early.json late.auc --extend
 
 The figures are exact, and stand beside those of a second-price auction (for other markets, VCG).
-The file must have the same bidders and goods as the certificate.
+The file must have the same bidders and goods as the mechanism.
 """
 
 from argparse import ArgumentParser, Namespace
 
-from auctiondsl.cli import options, terminal
+from auctiondsl.cli import options, stored, terminal
 from auctiondsl.errors import InputError
 
 
 def arguments(parser: ArgumentParser) -> None:
-    options.completes_files(
-        parser.add_argument("certificate", metavar="CERT.json", help="from `auc solve -o`")
-    )
+    source = "from `auc solve -o` or `auc learn -o`, or - for standard input"
+    options.completes_files(parser.add_argument("certificate", metavar="CERT.json", help=source))
     options.add_file(parser, "an .auc file with the other prior")
+    stored.add_extend(parser)
     options.add_json(parser)
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.reporting.studies import evaluation_json, evaluation_text
-    from auctiondsl.solution import verify
+    from auctiondsl.mechanisms.prices import PriceMechanism
+    from auctiondsl.reporting.evaluations import evaluation_json, evaluation_text
+    from auctiondsl.solution import Solution
     from auctiondsl.studies.evaluation import evaluate
 
     if args.certificate.lower().endswith(".auc"):
@@ -32,14 +34,22 @@ def run(args: Namespace) -> int:
             f"The certificate comes first. To make one: auc solve {args.certificate} -o proof.json",
         )
     auction = options.load_auction(args)
-    terminal.doing(f"checking {args.certificate}")
-    solution = verify(args.certificate, max_profiles=args.max_profiles)
+    result = stored.open_stored(args.certificate, args.max_profiles)
+    mechanism = stored.mechanism_in(result, args.certificate)
+    if args.extend:
+        mechanism = mechanism.extended()
     terminal.doing("running the mechanism")
-    evaluation = evaluate(solution, auction)
-    if args.json:
-        terminal.say_json(evaluation_json(evaluation))
+    if isinstance(result, Solution) and mechanism is result.mechanism:
+        evaluation = evaluate(result, auction)
     else:
-        terminal.say(*evaluation_text(evaluation))
+        evaluation = evaluate(mechanism, auction)
+    if args.json:
+        terminal.say_json(evaluation_json(evaluation) | {"extended": args.extend})
+    else:
+        advice = ""
+        if isinstance(mechanism, PriceMechanism) and evaluation.unseen:
+            advice = "With --extend it also makes offers against bids that are new to it."
+        terminal.say(*evaluation_text(evaluation), advice)
     for warning in evaluation.warnings:
         terminal.warn(f"warning: {warning}")
     return terminal.DONE

@@ -1,11 +1,7 @@
 """A `Derandomization` to and from JSON. docs/manual/derandomization.md gives the format."""
 
 import json
-import os
-import re
 from collections.abc import Iterator
-from contextlib import suppress
-from pathlib import Path
 
 from auctiondsl.certificates.format.document import require_format
 from auctiondsl.certificates.format.reading import Reader
@@ -87,15 +83,6 @@ def _offer(sign: object, price: object, chance: object) -> Offer:
     if sign not in _SIGNS:
         raise InputError(f'expected ">=" or ">", found {brief(sign)}')
     return Offer(value_of(number(price)), sign == ">", number(chance))
-
-
-def is_derandomization(path: PathLike) -> bool:
-    """A look that parses nothing. A pipe can be read only once, so it is left alone."""
-    with suppress(OSError):
-        if os.path.isfile(path):
-            named = re.search(rb'"format"\s*:\s*"([^"]*)"', Path(path).read_bytes())
-            return named is not None and named[1] == FORMAT.encode()
-    return False
 
 
 def read_derandomization(path: PathLike, max_profiles: int) -> Derandomization:

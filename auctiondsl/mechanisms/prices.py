@@ -75,8 +75,12 @@ class PriceMechanism(Mechanism):
     def outcomes(self, bids: Profile) -> Iterator[Outcome]:
         return sales(bids, [self.prices(i, bids) for i in range(len(bids))])
 
-    def extended(self) -> "Extended":
+    @cached_property
+    def _extended(self) -> "Extended":
         return Extended(self)
+
+    def extended(self) -> "Extended":
+        return self._extended
 
 
 class _Takers:

@@ -1,0 +1,1 @@
+"""Auctions for the sales still to come, learnt from a table of past ones."""
