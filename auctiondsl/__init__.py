@@ -32,6 +32,8 @@ if TYPE_CHECKING:
         StoppedError,
     )
     from auctiondsl.exporting.api import Export, export, to_pyomo
+    from auctiondsl.learning.api import learn
+    from auctiondsl.learning.learnt import Learnt, load_learnt
     from auctiondsl.loading import build, load, parse
     from auctiondsl.lookaheads.api import fixed_price, k_highest, lookahead, pivot
     from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
@@ -78,6 +80,8 @@ _HOMES = {
         "StoppedError",
     ],
     "exporting.api": ["Export", "export", "to_pyomo"],
+    "learning.api": ["learn"],
+    "learning.learnt": ["Learnt", "load_learnt"],
     "loading": ["build", "load", "parse"],
     "lookaheads.api": ["fixed_price", "k_highest", "lookahead", "pivot"],
     "reporting.page.report": ["report"],
@@ -100,6 +104,7 @@ __all__ = [
     "Inequality",
     "InputError",
     "Knapsack",
+    "Learnt",
     "LimitError",
     "Mechanism",
     "NoLotteryError",
@@ -129,7 +134,9 @@ __all__ = [
     "fixed_price",
     "from_menus",
     "k_highest",
+    "learn",
     "load",
+    "load_learnt",
     "load_lottery",
     "lookahead",
     "mix",

@@ -36,6 +36,7 @@ _COMMANDS = (
     "report",
     "sweep",
     "evaluate",
+    "learn",
     "lookahead",
     "derandomize",
     "examples",
