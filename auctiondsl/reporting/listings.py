@@ -4,9 +4,6 @@ from collections import defaultdict
 from fractions import Fraction
 from itertools import starmap
 
-import numpy as np
-
-from auctiondsl.exact.numbers import Index, Ints
 from auctiondsl.presentation.blocks import Table
 from auctiondsl.presentation.labels import (
     BidLabels,
@@ -17,6 +14,7 @@ from auctiondsl.presentation.labels import (
 )
 from auctiondsl.presentation.text import bidder_name, some, type_noun
 from auctiondsl.problem.auction import Auction
+from auctiondsl.reporting.listed.survey import largest
 from auctiondsl.reporting.studies import comparison_cells
 from auctiondsl.studies.comparison import Comparison
 
@@ -24,11 +22,6 @@ from auctiondsl.studies.comparison import Comparison
 _BIDDERS = 1_000
 #: Bidders who fit across a table.
 _COLUMNS = 6
-
-
-def largest(sizes: Ints, most: int) -> Index:
-    """The positions of the `most` largest entries, in their own order."""
-    return np.sort(np.argsort(-sizes, kind="stable")[:most])
 
 
 def supports_table(auction: Auction, most: int) -> Table:

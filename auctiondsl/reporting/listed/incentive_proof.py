@@ -64,14 +64,12 @@ class IncentiveAccount:
     def _requirements_table(self, most: int) -> Table:
         multipliers = self.first.requirements
         shown = heapq.nlargest(most, multipliers, key=lambda row: abs(row[2]))
-        rows = [
-            (
-                self.auction.requirements[k].text,
-                "on average" if point is None else self.labels.bids(point),
-                self.write(number),
-            )
-            for k, point, number in sorted(shown, key=lambda row: (row[0], row[1] or ()))
-        ]
+        rows, last = [], None
+        for k, point, number in sorted(shown, key=lambda row: (row[0], row[1] or ())):
+            rule = "" if k == last else self.auction.requirements[k].text
+            where = "on average" if point is None else self.labels.bids(point)
+            rows.append((rule, where, self.write(number)))
+            last = k
         header, caption = ("requirement", "at", "multiplier"), self._caption("requirements")
         return Table(caption, header, rows, {2}, len(multipliers), "the {} largest")
 
@@ -127,15 +125,15 @@ class IncentiveAccount:
 
     def _start(self) -> str:
         """What the surpluses are added to."""
-        if self.impossible:
-            return "0"
         name = objective_name(self.auction)
         return f"minus {name}" if self.auction.objective.minimize else name
 
     def _incentives(self) -> Iterator[Block]:
         auction, start = self.auction, self._start()
         count = sum(len(leaf.multipliers) for _, leaf in self.cases)
+        added = f"add it to {start}: the sum is no less than {start}"
         if self.impossible:
+            added = "add them up: the sum is at least 0"
             yield "Suppose that some mechanism met all the rules."
         if auction.procurement is not None:
             yield (
@@ -148,7 +146,7 @@ class IncentiveAccount:
         yield (
             "In a truthful mechanism, each type's utility from her true bid is at least her "
             f"utility from {lie}{', and at least 0' if can_leave else ''}. Multiply each of these "
-            f"surpluses by a number ≥ 0 and add it to {start}: the sum is no less than {start}. "
+            f"surpluses by a number ≥ 0 and {added}. "
             f"The proof has {counted(count, 'such multiplier')}."
         )
         if any(row.others is None for row, _ in self.first.multipliers):

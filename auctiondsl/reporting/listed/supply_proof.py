@@ -18,7 +18,7 @@ from auctiondsl.presentation.blocks import Block, Heading, Table
 from auctiondsl.presentation.labels import BidLabels, over
 from auctiondsl.presentation.text import brief
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listings import largest
+from auctiondsl.reporting.listed.survey import largest
 from auctiondsl.solution import Solution
 from auctiondsl.wording import counted
 

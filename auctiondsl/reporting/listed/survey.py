@@ -7,6 +7,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
+import numpy as np
+
+from auctiondsl.exact.numbers import Index, Ints
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import Entry, Option, Point, TableMechanism
 from auctiondsl.presentation.mechanisms import by_items, item_chances, told_price
@@ -15,7 +18,7 @@ from auctiondsl.problem.types import Lot, Profile
 
 ListedMechanism = PriceMechanism | TableMechanism
 #: The most bids (profiles times bidders) that are gone through in search of a pattern.
-_EXAMINED = 60_000
+_EXAMINED = 10_000
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,11 @@ class Prospect:
     probability: Fraction
     option: Option
     utility: Fraction
+
+
+def largest(sizes: Ints, most: int) -> Index:
+    """The positions of the `most` largest entries, in their own order."""
+    return np.sort(np.argsort(-sizes, kind="stable")[:most])
 
 
 def essence(auction: Auction, option: Option) -> Hashable:

@@ -33,8 +33,7 @@ from auctiondsl.presentation.text import (
     some,
 )
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.survey import Survey, orderings
-from auctiondsl.reporting.listings import largest
+from auctiondsl.reporting.listed.survey import Survey, largest, orderings
 from auctiondsl.wording import counted
 
 _OUTCOME_WIDTH = 300
