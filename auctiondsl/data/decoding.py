@@ -5,7 +5,6 @@ import re
 from typing import NamedTuple
 
 from auctiondsl.errors import InputError, Place, printable
-from auctiondsl.files import read_bytes as read_bytes
 
 # UTF-32's little-endian mark starts with UTF-16's, so it comes first.
 _MARKS = (

@@ -179,7 +179,8 @@ class _Search:
         data = np.flatnonzero(plain)
         if not len(data):
             return []
-        blocks = np.split(data, np.flatnonzero(np.diff(data) > 1) + 1)
+        cuts = np.searchsorted(data, list(self._suspects))
+        blocks = [block for block in np.split(data, cuts) if len(block)]
         starts = np.array([block[0] for block in blocks])
 
         def summed_up(row: int) -> int:

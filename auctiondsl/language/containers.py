@@ -14,7 +14,7 @@ from auctiondsl.exact.numbers import Rationals, total
 from auctiondsl.language.evaluation.python_values import from_python
 from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.language.tables import frames
-from auctiondsl.problem.labelled import plain, values_in_order
+from auctiondsl.problem.labelled import FILL_IN, is_missing, plain, values_in_order
 from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
 from auctiondsl.values.distributions import (
     Blend,
@@ -91,11 +91,9 @@ def _values(entries: Iterable[Any], budget: WorkLimit, place: Callable[[int], st
         try:
             values.append(from_python(entry, budget))
         except InputError as error:
-            if entry is None or str(entry) in ("nan", "<NA>", "NaT"):
-                hint = "Drop such rows, or if it means no bid, put 0 there, as fillna(0) does."
-                raise InputError(
-                    f"{place(len(values))} is missing, or not a number", hint
-                ) from None
+            if is_missing(entry):
+                message = f"{place(len(values))} is missing, or not a number"
+                raise InputError(message, FILL_IN) from None
             raise InputError(f"in {place(len(values))}, {error.message}", error.hint) from None
     return values
 
@@ -111,7 +109,13 @@ def _cell(index: Sequence[Any], column: object, row: int) -> str:
     return f"row {listing([str(index[row])])}, column {listing([str(column)])}"
 
 
-def _weights(given: Any, count: int, budget: WorkLimit) -> Rationals:
+def _weight_of(row: int) -> str:
+    return f"the weight of row {row}"
+
+
+def _weights(
+    given: Any, count: int, budget: WorkLimit, place: Callable[[int], str] = _weight_of
+) -> Rationals:
     if not count:
         raise InputError("the prior is empty")
     if given is None:
@@ -119,7 +123,7 @@ def _weights(given: Any, count: int, budget: WorkLimit) -> Rationals:
     if isinstance(given, str) or not isinstance(given, Iterable):
         raise InputError("weights lists one number for each profile")
     entries = given.ravel() if isinstance(given, np.ndarray) else given
-    values, codes = _column(entries, budget, lambda row: f"the weight of row {row}")
+    values, codes = _column(entries, budget, place)
     if len(codes) != count:
         raise InputError(f"{counted(len(codes), 'weight')} for {counted(count, 'profile')}")
     for weight in values:
@@ -195,7 +199,8 @@ def _from_rows(
     seats, labels = frames.bidder_columns(rows, weights, bidders, items)
     count = len(rows.index) if seats else 0
     given = rows.columns[weighing] if weighing else frames.weights_by_row(weights, rows.index)
-    amounts = _weights(given, count, budget)
+    place = partial(_cell, rows.index, weighing) if weighing else _weight_of
+    amounts = _weights(given, count, budget, place)
     columns = []
     for names in seats:
         parts = [_column(rows.columns[k], budget, partial(_cell, rows.index, k)) for k in names]

@@ -8,6 +8,14 @@ import numpy as np
 from auctiondsl.errors import InputError
 from auctiondsl.wording import listing
 
+FILL_IN = "If it means no bid, put 0 there, as fillna(0) does."
+
+
+def is_missing(entry: object) -> bool:
+    """Whether it is None, NaN, or one of pandas's own marks for no value."""
+    is_nan = isinstance(entry, float | np.floating) and bool(np.isnan(entry))
+    return is_nan or type(entry).__name__ in ("NoneType", "NAType", "NaTType")
+
 
 def plain(value: Any) -> Any:
     """A matrix or a masked array as an ordinary array, and anything else as it is."""
@@ -26,7 +34,7 @@ def entries_by_label(row: Any) -> dict[Any, Any] | None:
     if isinstance(row, Mapping):
         return dict(row)
     if isinstance(row, np.void) and row.dtype.names:
-        return {name: row[name] for name in row.dtype.names}
+        return {name: row[name] for name in row.dtype.names if name != "index"}
     if hasattr(row, "_fields"):  # A row from `itertuples` starts with the frame's index.
         return {name: v for name, v in zip(row._fields, row, strict=True) if name != "Index"}
     if hasattr(row, "to_frame") and hasattr(row, "index"):
@@ -44,6 +52,8 @@ def bids_in_order(bids: Any, bidders: Sequence[str], items: Sequence[str]) -> An
         if len(bids) != 1:
             raise InputError(f"bids are one row of a frame, not {len(bids):,}")
         bids = next(bids.astype(object).iterrows())[1]
+    if isinstance(bids, np.matrix) and len(bids) == 1 < len(bidders):
+        bids = bids.A1  # A row of a matrix is a matrix still.
     labels = entries_by_label(bids)
     if labels is None:
         listed = plain(bids)
@@ -66,6 +76,8 @@ def values_in_order(values: Any, items: Sequence[str]) -> Any:
 
 def _in_order(entries: dict[Any, Any], names: Sequence[str], what: str, strict: bool) -> list[Any]:
     """Unless `strict`, labels that are words say nothing of things that have only numbers."""
+    for label in (label for label, entry in entries.items() if is_missing(entry)):
+        raise InputError(f"among the {what}, that for {listing([str(label)])} is missing", FILL_IN)
     for spelt in (str, lambda label: str(label).casefold()):
         found = {spelt(label): entry for label, entry in entries.items()}
         if len(entries) == len(names) and sorted(found) == sorted(map(spelt, names)):

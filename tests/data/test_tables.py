@@ -1,5 +1,6 @@
 """What `data(...)` makes of a clean table."""
 
+import pickle
 from collections.abc import Callable
 from fractions import Fraction
 from pathlib import Path
@@ -14,16 +15,6 @@ F = Fraction
 Read = Callable[..., Auction]
 LOG = "Lot,Who,Bid,Year\nA,ann,5,1\nA,Bob,3,1\nA,ann,7,1\nA,cy,4,1\nB,bob,2,2\nC,cy,9,2\n"
 ITEMS = "items flat, house\nvaluation additive\n"
-
-
-@pytest.fixture
-def read(tmp_path: Path) -> Read:
-    def run(table: str, rules: str = "bidders 2", options: str = "", prior: str = "{}") -> Auction:
-        (tmp_path / "t.csv").write_text(table, "utf-8")
-        source = prior.format(f'data("t.csv", {options})')
-        return parse(f"{rules}\nprior {source}", folder=tmp_path)
-
-    return run
 
 
 @pytest.mark.parametrize(
@@ -119,6 +110,71 @@ def test_text_that_matches_loosely_or_never_is_reported(read: Read) -> None:
 
 
 @pytest.mark.parametrize(
+    ("table", "rules", "said"),
+    [
+        ("sale,x,y\nA,1,2", "bidders 2", "bidder 1 got column x, bidder 2 got column y"),
+        ("Bob,Ann\n1,2", "bidders ann, bob", "ann got column Ann, bob got column Bob"),
+        ("bid,bid\n1,2", "bidders 2", "bidder 1 got column 1, bidder 2 got column 2"),
+        ("AuctionID,bid\n7,5", "bidders 2", "column AuctionID was taken for values, but looks"),
+        ("Year,bid\n1999,5", "bidders 2", "auction=year"),
+        ("k,bid\n1,5\n2,5\n3,5\n4,5\n5,5", "bidders 2", "looks like labels"),
+        ("1001,5\n1001,7\n1002,9\n1002,3", "bidders 2", "looks like labels"),
+        ("x,Freq\n1,5", "bidders 2", "looks like weights"),
+        ("ann,bob,freq\n1,2,5", "bidders ann, bob", "weight=freq would weigh them"),
+        ("x,y,proportion\n1,2,1", "bidders 2", "weighed the rows by column proportion"),
+    ],
+)
+def test_which_column_is_whose_is_reported(notes, table, rules, said):
+    assert said in notes(table, rules)
+
+
+def test_ordinary_columns_raise_no_warning(read):
+    for header in ("bid,paid", "bidder_1,bidder_2", "sale_price,item 2", "value,count,other"):
+        table = f"{header}\n" + ",".join("7" * len(header.split(",")))
+        assert len(read(table).notes) == 1
+
+
+def test_columns_by_position(rows):
+    assert rows("a,p,p\n1,2,3", options="profile=(column_3, column_2)") == [(3, 2)]
+    assert rows("column_2,p\n1,2", options="profile=(column_2, p)") == [(1, 2)]
+    assert rows("a,p\n1,2", "let column_2 = 9\nbidders 2", "profile=(a, column_2)") == [(1, 9)]
+
+
+def test_a_bidders_name_may_pick_a_member(rows):
+    rules = "let scale = [2, 3]\nbidders ann, bob"
+    assert rows("x\n1", rules, "profile=(x * scale[ann], x * scale[bob])") == [(2, 3)]
+
+
+def test_weighted_auctions(read):
+    table = "lot,bid,n\nB,7,1\nA,5,3\nA,4,3"
+    auction = read(table, options="auction=lot, value=bid, weight=n")
+    expected = {(5, 4): F(3, 8), (4, 5): F(3, 8), (7, 0): F(1, 8), (0, 7): F(1, 8)}
+    assert dict(auction.joint.rows()) == expected
+
+
+def test_a_procurement_keeps_the_lowest_bids(read, rows):
+    rules, options = "bidders 2\nprocurement 8", "auction=lot, bidder=who, value=bid"
+    table = LOG.replace("C,cy,9", "C,cy,8") + "A,di,99,1"
+    assert rows(table, rules, options) == [(3, 4), (2, 8), (8, 8)]
+    assert rows(table, "bidders ann, bob\nprocurement 8", options) == [(5, 3), (8, 2)]
+    assert dict(read(table, rules, options).joint.rows())[6, 0] == F(1, 6)
+    with pytest.raises(InputError, match=r"t\.csv:7:6: .*9"):
+        read(LOG, rules, options)
+
+
+def test_an_auction_remembers_its_tables_auctions(read):
+    auction = read(LOG, "param last = 2\nbidders 2", "auction=lot, bidder=who, value=bid")
+    table = pickle.loads(pickle.dumps(auction)).table
+    assert table.floats().tolist() == [[7, 4], [2, 0], [9, 0]]
+    assert table.absent.tolist() == [[False, False], [False, True], [False, True]]
+    assert table.anonymous
+    assert table.where("year == last", "test").tolist() == [False, True, True]
+    with pytest.raises(InputError, match=r"test:1:1: .* only some bids of the auction at t\.csv:3"):
+        table.where("bid > 4", "test")
+    assert read("x\n1", prior="iid({}, 2)").table is None
+
+
+@pytest.mark.parametrize(
     ("table", "rules", "options", "said"),
     [
         (LOG, "let bid = 1\nbidders 2", "auction=lot, value=bid", "3:40: bid is both a column"),
@@ -126,6 +182,14 @@ def test_text_that_matches_loosely_or_never_is_reported(read: Read) -> None:
         (LOG, "bidders 2", "auction=lot, valu=bid", "Did you mean value?"),
         (LOG, "bidders 2", "auction=lot", "auction= needs value= too"),
         (LOG, "bidders 2", "auction=lot, value=bid, profile=2", "profile= cannot go with auction="),
+        (
+            LOG,
+            "bidders 2",
+            "auction=lot, value=bid, weight=bid",
+            "3:7: the weight 3 differs from 5",
+        ),
+        (LOG, "bidders 2", "auction=group.id, value=bid", "is written group_id"),
+        (LOG, "bidders ann, bo", "profile=(bid, bo)", "no column bo"),
         (LOG, "bidders 2", "auction=lot + 1, value=bid", "expected the name of a column"),
         (LOG, "bidders 2", "auction=lot, value=who", 't.csv:2:3: "ann" in column Who is not a'),
         (LOG, "bidders 2", "auction=lot, value=bid - 3", "t.csv:6:7: the value -1 is negative"),
@@ -136,7 +200,7 @@ def test_text_that_matches_loosely_or_never_is_reported(read: Read) -> None:
         ("lot,bid\nA,1\n,2", "bidders 2", "auction=lot, value=bid", "t.csv:3:1: .* has no auction"),
         ("lot,bid\nA,1\nTotal,1\nB,2", "bidders 2", "auction=lot, value=bid", "row of totals"),
         ("ann,bobby\n1,2", "bidders ann, bob", "", "no column bob"),
-        ("x,X,y\n1,2,3", "bidders 2", "profile=(x_, y)", "several columns called x_"),
+        ("x,X,y\n1,2,3", "bidders 2", "profile=(x_, y)", "(?s)several columns called x_.*column_1"),
         ("x,y,z\n1,2,3", "bidders 2", "", "3 columns of values for 2 bidders"),
         ("x\n1", "bidders 2", "", "has one column of values"),
         ("x,y\n1,-2", "bidders 2", "", "t.csv:2:3: the value -2 is negative"),

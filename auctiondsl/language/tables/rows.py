@@ -8,8 +8,6 @@ import numpy as np
 
 from auctiondsl.data.cells import Table, TableColumn
 from auctiondsl.data.dates import Date, written_date
-from auctiondsl.data.files import Format
-from auctiondsl.data.summaries import Roles
 from auctiondsl.data.texts import column_key, folded
 from auctiondsl.errors import AuctionError, Place
 from auctiondsl.exact.arithmetic import Number
@@ -17,20 +15,13 @@ from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.exact.ratios import Mask, Ratios, Unsupported
 from auctiondsl.language.evaluation.evaluator import Evaluator
-from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.evaluation.vectorised import Cells, Frame
 from auctiondsl.language.syntax.tree import Member, Name, Node, children, free_names
-from auctiondsl.language.tables.stored import StoredTable
-from auctiondsl.language.tables.stored import locate as locate
 from auctiondsl.values.distributions import Block, blocks_of
 from auctiondsl.values.value import Cell, Value, is_number, shown
 from auctiondsl.wording import counted
 
 T = TypeVar("T")
-
-
-def read_table(path: str, scope: Scope, written: Format, wanted: list[str]) -> Table:
-    return StoredTable.at(path, scope, written, wanted, Roles()).table(scope)
 
 
 class TableCell(Cell):
@@ -186,4 +177,4 @@ def _is_position(name: Name, node: Node) -> bool:
     """Whether the name picks a member, as in `scale[ann]`. Elsewhere a bidder's means a column."""
     if isinstance(node, Member) and node.position == name:
         return True
-    return any(_is_position(name, child) for child in children(node))
+    return any(_is_position(name, child) for child, _ in children(node, frozenset()))
