@@ -42,7 +42,7 @@ REVENUE = {"terms": [["1", "revenue"]], "minimize": False}
 TOO_LARGE = "it has too many bid vectors, outcomes or cases to list. `auc verify` can check it"
 LISTED = "`auc solve FILE --method listed -o OUT.json` writes one that it does, for a finite prior."
 
-Number = Any  # An exact rational, in SymPy's field QQ.
+Number = Any  # An int, or an exact rational of SymPy's field QQ.
 Lot = Any
 Vector = tuple[int, ...]
 #: A linear form in a mechanism: a coefficient for some of its variables. ("gets", i, v, lot) is the
@@ -75,7 +75,8 @@ def expect(holds: object, fault: str) -> None:
 
 def number(text: str) -> Number:
     expect(re.fullmatch(r"[-+]?[0-9./]{1,99999}([eE][-+]?[0-9]{1,4})?", text), "a bad number")
-    return QQ(*Fraction(text).as_integer_ratio())
+    top, bottom = Fraction(text).as_integer_ratio()
+    return top if bottom == 1 else QQ(top, bottom)
 
 
 def whole(text: str, below: int | None = None) -> int:
@@ -145,7 +146,7 @@ class Problem:
         expect(isinstance(given["prior"], list), f"its prior is a formula. {LISTED}")
         self.outcomes = set(self.list_outcomes(given))
         self.lots = list({lot for outcome in self.outcomes for lot in outcome})
-        self.nothing: Lot = None if self.general else QQ(0) if self.numeric else frozenset()
+        self.nothing: Lot = None if self.general else 0 if self.numeric else frozenset()
         self.read_rules(given)
         self.read_prior(given["prior"])
         self.value = cache(self.worth)
@@ -161,7 +162,7 @@ class Problem:
         expect(self.numeric or name == "units", "items have an unknown feasible set")
         if name == "outcomes":
             expect(all(len(o) == len(self.names) for o in arguments[0]), "a share is missing")
-            return [(QQ(0),) * len(self.names), *arguments[0]]
+            return [(0,) * len(self.names), *arguments[0]]
 
         def fits(lots: tuple[Lot, ...]) -> Any:
             """Whether the first bidders can have these lots."""
@@ -179,7 +180,7 @@ class Problem:
             return len(wanted) == len(set(wanted))
 
         expect(self.numeric or 4**self.items <= MAX_STEPS, TOO_LARGE)
-        shares = {QQ(0), *(arguments[0] if name == "slots" else [QQ(1)])}
+        shares = {0, *(arguments[0] if name == "slots" else [1])}
         lots = shares if self.numeric else subsets(range(self.items))
         found: list[tuple[Lot, ...]] = [()]
         for _ in self.bidders:
@@ -239,8 +240,8 @@ class Problem:
         chances = combine((number(p), {self.read_profile(bids): 1}) for bids, p in rows)
         expect(min(chances.values()) >= 0 and sum(chances.values()) == 1, "its prior is not one")
         support = [profile for profile, chance in chances.items() if chance]
-        floor = [QQ(0)] if self.rounds_down else []
-        self.types = [sorted({*floor, *column}) for column in zip(*support, strict=True)]
+        floor = [0] if self.rounds_down else []
+        self.types: Any = [sorted({*floor, *column}) for column in zip(*support, strict=True)]
         self.places = [{t: k for k, t in enumerate(types)} for types in self.types]
         expect(math.prod(map(len, self.types)) <= MAX_VECTORS, TOO_LARGE)
         self.vectors = list(itertools.product(*(range(len(types)) for types in self.types)))
@@ -310,7 +311,7 @@ class Problem:
         if lie is None:
             return self.participation in (["ex-post"] if v else ["ex-post", "interim"])
         told = i, self.types[i][truth], self.types[i][lie]
-        possible = lie == truth or self.lies is None or told in self.lies
+        possible = self.lies is None or told in self.lies
         return possible and not (v and self.bayesian)
 
     def incentive(self, i: int, truth: int, lie: int | None, v: Vector | None) -> Form:
@@ -359,7 +360,7 @@ def table_of_prices(p: Problem, offers: list[Any]) -> dict[Vector, Entry]:
         require(chance >= 0, "an offer has a negative chance")
         for bid in range(v[i], len(p.types[i])):
             lottery, payments = table[swapped(v, i, bid)]
-            lottery.append((chance, tuple(QQ(int(k == i)) for k in p.bidders)))
+            lottery.append((chance, tuple(int(k == i) for k in p.bidders)))
             payments[i] += chance * p.types[i][v[i]]
     for lottery, _ in table.values():
         lottery.append((QQ(1) - sum(c for c, _ in lottery), (p.nothing,) * len(p.names)))
@@ -636,6 +637,8 @@ def main(arguments: list[str]) -> int:
         status, report = 1, f"Rejected: {fault}."
     except NotCovered as fault:
         status, report = 2, f"Not checked: {str(fault).rstrip('.')}."
+    except KeyError as error:
+        status, report = 2, f"Not checked: a key, bidder or type is missing ({error!a:.200})."
     except Exception as error:  # A file can be malformed in many ways, and none is a verdict.
         status, report = 2, f"Not checked: it cannot be read ({error!a:.200})."
     print(report, file=sys.stderr if status == 2 else sys.stdout)

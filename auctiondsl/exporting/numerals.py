@@ -31,7 +31,7 @@ _ROUNDED = (
 
 
 def _has_short_decimal(top: int, bottom: int) -> bool:
-    return top * 10**_LONGEST % bottom == 0
+    return not top * 10**_LONGEST % bottom
 
 
 def _power_of_ten_below(number: int) -> int:

@@ -105,7 +105,7 @@ class _Data:
 
     def _outcome_values(self, seats: Seats) -> dict[str, Any]:
         auction, outcomes = self._auction, list(map(as_index, seats.lots))
-        value = {}
+        value: dict[Any, Any] = {}
         for point, v in zip(seats.vectors, self._vectors(seats.points), strict=True):
             for i, name in enumerate(auction.bidders):
                 values = auction.market.values_at(i, auction.bids_at(point), seats.lots)

@@ -29,7 +29,7 @@ class ByPrices:
         self._adds: list[Fraction] = []
         for i, line in lines(instance):
             prices = [v for v in line if (i, v) in column]
-            earns = [*(instance.earns[i, v] for v in prices), 0]
+            earns = [*(instance.earns[i, v] for v in prices), Fraction(0)]
             for k, v in enumerate(prices):
                 question = Branch(self._places.bidder[i], self._places.point(v), Fraction(1))
                 summands = identify_variables(instance.wins[i, v].expr)

@@ -5,6 +5,8 @@ import os
 import highspy
 import pyomo.environ as pyo
 import pytest
+from auctiondsl.models import additive
+from auctiondsl.models.prior import Vector
 from designs import CONCEPTS, MARKETS, assert_obeys, plain_answer, random_design
 from exporting import vipr_checker
 from exporting.solvers import by_cbc, by_esolver, by_glpk, by_highs
@@ -58,6 +60,26 @@ def test_a_random_mix_agrees_with_a_plain_lp(seed, market, concept, tmp_path):
     assert assert_obeys(design, solution.mechanism) == solution.objective
     in_file = by_highs(path) / written.factor * (-1 if written.negated else 1)
     assert [float(solution.objective), in_file] == pytest.approx([expected] * 2, abs=1e-4)
+
+
+@pytest.mark.parametrize("formulation", ["master", "relaxation"])
+def test_the_other_formulations_have_the_rules_too(formulation, tmp_path):
+    """With one item to hand out, the bundle LP relaxes nothing."""
+    text = "bidders 2\nitems 2\nvaluation xor\nfeasible units(1)\nbudget 3\n"
+    text += "prior iid(uniform(xor { [1]: 4 }, xor { [1]: 1, [2]: 2 }), 2)\n"
+    auction = ad.parse(text + "maximize revenue + welfare\nrequire gets(1, 2) >= 2/3")
+    ad.export(auction, tmp_path / "a.lp", formulation=formulation)
+    assert by_highs(tmp_path / "a.lp") == pytest.approx(float(ad.solve(auction).objective))
+
+
+def test_the_additive_model_refuses_a_budget_that_needs_bundles():
+    bids = Vector([Vector((1, 2))])
+    data = {"bidders": {None: ["x"]}, "goods": {None: ["a", "b"]}, "support": {None: [bids]}}
+    data |= {"probability": {bids: 1}, "budget": {"x": 2}}
+    with pytest.raises(ValueError, match="budgets_need_no_bundles"):
+        additive.model.create_instance({None: data})
+    interim = additive.model.create_instance({None: data | {"participation": {None: "interim"}}})
+    assert len(interim.affordable) == 1
 
 
 def test_a_conflict_leaves_out_what_it_does_not_need():
