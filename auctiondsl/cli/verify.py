@@ -57,7 +57,8 @@ def _findings(result: "stored.Stored") -> tuple[dict[str, object], str, str]:
     from auctiondsl.derandomization.describing import answer_json, answer_text
     from auctiondsl.learning.describing import learnt_facts, learnt_json, verified_text
     from auctiondsl.learning.learnt import Learnt
-    from auctiondsl.presentation.text import demands, facts
+    from auctiondsl.presentation.demands import demands
+    from auctiondsl.presentation.text import facts
     from auctiondsl.reporting.results import as_json, proof_size, statement, verdict
     from auctiondsl.solution import Solution
 

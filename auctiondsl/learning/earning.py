@@ -51,8 +51,8 @@ class Leads:
     def where(self, mask: Index | Floats) -> "Leads":
         """The auctions at which the mask is true, or not zero."""
         rows = np.flatnonzero(mask)
-        parts = (self.leader, self.value, self.threshold, self.rivals)
-        return Leads(self.sample.take(rows), *(part[rows] for part in parts))
+        amounts = (part[rows] for part in (self.value, self.threshold, self.rivals))
+        return Leads(self.sample.take(rows), self.leader[rows], *amounts)
 
     def rival(self, rival: int, by_rank: bool) -> Floats:
         return (self.rivals if by_rank else self.sample.values)[:, rival]

@@ -24,6 +24,7 @@ from auctiondsl.exact.numbers import Index
 from auctiondsl.files import PathLike
 from auctiondsl.learning.evidence import QUANTILES, SECOND_PRICE, Evidence, Trial
 from auctiondsl.learning.rules import (
+    ONE,
     Band,
     Ladder,
     LearntMechanism,
@@ -117,7 +118,7 @@ def _power(row: object, bidders: int) -> Power:
 def _reserve(value: object, bidders: int) -> Reserve:
     read = fields(value, "powers", "least", "bands", "alone")
     powers = tuple(_power(row, bidders) for row in listed(read["powers"]))
-    if sum(max(abs(power.exponent), 1) for power in powers) > _MOST_EXPONENT:
+    if sum(max(abs(power.exponent), ONE) for power in powers) > _MOST_EXPONENT:
         raise LimitError(f"a signal's exponents add up to more than {_MOST_EXPONENT}, the limit")
     bands = tuple(Band(*_each(number, row, 3)) for row in listed(read["bands"]))
     return Reserve(powers, bands, number(read["alone"]), number(read["least"]))

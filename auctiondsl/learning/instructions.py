@@ -106,7 +106,7 @@ def _reserves(auction: Auction, rule: Reserves) -> Iterator[Block]:
         f"{price}, or her reserve if that is {words.stricter}. If her bid meets that price, she "
         f"wins and {words.pays} it. Otherwise nobody wins."
     )
-    lines = []
+    lines: list[str] = []
     if len(auction.bidders) > 1:
         lines += _by_bidder(auction, "Reserve", [_reserve(auction, r) for r in rule.reserves])
     if not lines or any(r != Reserve.fixed(r.alone) for r in rule.reserves):

@@ -157,7 +157,7 @@ class ReserveFit:
         reserves = [shared] * len(weights)
         if self.by_bidder and not self.real.anonymous:
             for i in np.flatnonzero(np.bincount(real.leader) >= _OWN_RESERVE).tolist():
-                hers = (leads.where(leads.leader == i) for leads in (real, smooth))
+                hers = real.where(real.leader == i), smooth.where(smooth.leader == i)
                 reserves[i] = self._reserve(*hers, i, shared.alone)
         return Reserves(weights, tuple(reserves))
 

@@ -68,7 +68,7 @@ class Sample:
     @cached_property
     def ranked(self) -> Floats:
         """Each auction's values from the highest, and then a 0."""
-        return np.c_[-np.sort(-self.values, axis=1), np.zeros(len(self))]
+        return np.column_stack([-np.sort(-self.values, axis=1), np.zeros(len(self))])
 
     @cached_property
     def ceiling(self) -> float:

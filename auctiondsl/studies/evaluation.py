@@ -142,7 +142,8 @@ def _require_known_types(old: Auction, new: Auction) -> None:
     strange = (np.array([t not in k for t in ts]) for k, ts in zip(known, prior.types, strict=True))
     unknown = np.stack([types[prior.index[:, i]] for i, types in enumerate(strange)], axis=1)
     for row, i in np.argwhere(unknown)[:1].tolist():
-        bid, chance = prior.profile(prior.index[row])[i], chance_of(prior, unknown.any(axis=1))
+        bid = prior.profile(prior.index[row])[i]
+        chance = chance_of(prior, np.asarray(unknown.any(axis=1)))
         why = "is Bayesian" if old.bayesian else f"has `{old.unknown_feature(['procurement'])}`"
         hint = f"It refuses such types, which have probability {number_text(chance)} here."
         if not old.on_supports:
