@@ -4,7 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields, is_dataclass
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -68,6 +68,18 @@ def number_text(value: Fraction | int) -> str:
     if max(top.bit_length(), bottom.bit_length()) < 3 * _PLAIN_DIGITS:
         return str(value)
     return str(Decimal(top)) if bottom == 1 else f"{Decimal(top)}/{Decimal(bottom)}"
+
+
+def long_repr(value: Any) -> str:
+    """The usual `repr` of a result, which Python refuses once a number in it has 4,300 digits."""
+    if isinstance(value, Fraction):
+        return f"Fraction({number_text(value.numerator)}, {number_text(value.denominator)})"
+    if type(value) is tuple:
+        return f"({', '.join(map(long_repr, value))}{',' if len(value) == 1 else ''})"
+    if is_dataclass(value):
+        shown = (f"{f.name}={long_repr(getattr(value, f.name))}" for f in fields(value) if f.repr)
+        return f"{type(value).__name__}({', '.join(shown)})"
+    return repr(value)
 
 
 def count_text(count: int) -> str:

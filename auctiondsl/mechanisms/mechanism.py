@@ -13,6 +13,7 @@ from typing import TypeVar
 
 from auctiondsl.display import Displayed
 from auctiondsl.errors import ImpossibleError, InputError
+from auctiondsl.exact.numbers import long_repr
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint
 from auctiondsl.problem.types import Allocation, Profile
@@ -27,6 +28,8 @@ class Outcome:
     probability: Fraction
     allocation: Allocation
     payments: tuple[Fraction, ...]
+
+    __repr__ = long_repr
 
 
 class Lottery(tuple[Outcome, ...], Displayed):

@@ -173,6 +173,8 @@ def test_numbers_too_long_for_python_to_print(tmp_path):
     assert solution.auction.joint.total > 10**4300
     solution.save(tmp_path / "long.json")
     assert ad.verify(tmp_path / "long.json").revenue == solution.revenue
+    outcome = ad.Outcome(Fraction(1), (Fraction(1),), (Fraction(1, 10**5000),))
+    assert repr(outcome).endswith(f"payments=(Fraction(1, 1{'0' * 5000}),))")
 
 
 def test_verifying_loads_no_solver():
