@@ -22,6 +22,9 @@ from auctiondsl.certificates import referee
 
 ROOT = Path(__file__).parents[2]
 STORED = [*ROOT.glob("examples/appendix-d?.json"), *ROOT.glob("tests/frozen/certificate-1-*.json")]
+STORED += [
+    ROOT / f"tests/frozen/certificate-2-{name}.json" for name in ("general", "impossible", "rules")
+]
 #: Set REFEREE_SEEDS to try more than CI does.
 SEEDS = range(int(os.environ.get("REFEREE_SEEDS", 1)))
 

@@ -18,7 +18,7 @@ from auctiondsl.exact.numbers import Rationals
 from auctiondsl.mechanisms.prices import BidTable
 
 ROOT = Path(__file__).parents[2]
-STORED = sorted([*ROOT.glob("tests/frozen/certificate-*.json"), *ROOT.glob("examples/*.json")])
+STORED = sorted([*ROOT.glob("tests/frozen/certificate-1-*.json"), *ROOT.glob("examples/*.json")])
 
 
 @pytest.fixture
