@@ -28,5 +28,5 @@ def run(args: Namespace) -> int:
         terminal.say(*comparison_text(comparison))
     # Only a limit that the user set makes a costly side row an early stop.
     needed = comparison.rows if args.time_limit is not None else [comparison.optimum]
-    short = any(row.status in ("bounded", "skipped") for row in needed)
+    short = any(row.stopped for row in needed)
     return terminal.STOPPED if short or comparison.interrupted else terminal.DONE

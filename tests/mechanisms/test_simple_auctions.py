@@ -11,8 +11,8 @@ from reference import all_allocations, brute_force_deterministic
 
 import auctiondsl as ad
 from auctiondsl.mechanisms.performance import performance
+from auctiondsl.mechanisms.simple.item_prices import ItemPrices
 from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice
-from auctiondsl.mechanisms.simple.several_items import ItemPrices
 from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.problem.priors.finite import Independent, Joint
 

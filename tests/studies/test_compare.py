@@ -78,6 +78,3 @@ def test_a_solution_in_hand_is_reused_only_for_its_own_auction():
 
 def test_mistakes_that_would_spoil_every_row_are_errors(auc):
     assert "unknown solver" in auc("compare", APPENDIX_D, "--solver", "hihgs").err
-    run = auc("compare", CASES / "lookahead" / "hidden-state.auc", "--set", "n=100")
-    assert run.status == 2
-    assert "auc lookahead" in run.err

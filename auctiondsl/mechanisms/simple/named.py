@@ -8,8 +8,9 @@ from auctiondsl.errors import InputError, did_you_mean
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.mechanisms.formulas import independent_marginals
 from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.simple.item_prices import ItemPrices
 from auctiondsl.mechanisms.simple.one_item import Myerson, PostedPrice, SecondPrice
-from auctiondsl.mechanisms.simple.several_items import Bundles, ItemPrices, bundle_auction
+from auctiondsl.mechanisms.simple.several_items import Bundles, bundle_auction
 from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 from auctiondsl.problem.markets.bundled import Bundled
