@@ -155,19 +155,6 @@ def run_text(auction: Auction, bids: Profile, lottery: Sequence[Outcome], drawn:
     return f"{lead}\n{rows}\nDrawn: {outcome_text(auction, drawn)}"
 
 
-def why_no_sale(auction: Auction, bids: Profile, lottery: Sequence[Outcome]) -> str:
-    """An optimum's silence on bids that its prior rules out looks like a bug unless explained."""
-    sold = any(any(outcome.allocation) for outcome in lottery)
-    unknown = [i for i, bid in enumerate(bids) if bid not in auction.joint.positions[i]]
-    if sold or not unknown or len(bids) < 2 or auction.rounds_down:
-        return ""
-    i = unknown[-1]
-    return (
-        f"The prior never has {bidder_name(auction, i)} bid {bids_text(auction, bids[i])}, and "
-        "against bids that it rules out the others are offered nothing."
-    )
-
-
 def run_json(bids: Profile, lottery: Lottery, drawn: Outcome) -> dict[str, object]:
     def shown(outcome: Outcome) -> dict[str, object]:
         return {name: plain(value) for name, value in vars(outcome).items()}

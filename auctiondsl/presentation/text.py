@@ -69,7 +69,8 @@ def percent(value: Fraction) -> str:
 
 def _is_short_decimal(value: Fraction) -> bool:
     text = decimal(value, 12)
-    return 10**5 % value.denominator == 0 and "e" not in text and Fraction(text) == value
+    short = 10**5 % value.denominator == 0 or len(text) < len(number_text(value))
+    return short and "e" not in text and Fraction(text) == value
 
 
 def money(value: Fraction) -> str:
