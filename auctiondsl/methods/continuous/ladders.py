@@ -1,0 +1,226 @@
+"""For each construction that suits an auction, its attempts from the coarsest to the finest."""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+from auctiondsl.limits import MAX_MENU_CUTS, MAX_MENU_ITEMS
+from auctiondsl.methods.continuous import simple
+from auctiondsl.methods.continuous.bounds.flows import Flow
+from auctiondsl.methods.continuous.bounds.integrals import competing_axes
+from auctiondsl.methods.continuous.bounds.proofs import InterimProof
+from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism
+from auctiondsl.methods.continuous.search import bayesian, bounding, dominant, menus
+from auctiondsl.methods.continuous.search.grids import refined_cuts
+from auctiondsl.methods.continuous.search.ironing import myerson_flow
+from auctiondsl.methods.continuous.search.slopes import mesh_for
+from auctiondsl.methods.continuous.search.solvers import Effort
+from auctiondsl.methods.continuous.setting import (
+    Cuts,
+    Histogram,
+    Setting,
+    coarsest_cuts,
+    fits_grid,
+    setting_of,
+)
+from auctiondsl.problem.auction import Auction
+from auctiondsl.watch import Watch
+
+#: The first grid has at most this many cells, if any has so few. Each next has twice as many.
+_FIRST_CELLS = 150
+_FINEST = 4096
+_TOO_MANY = 2**62
+#: So many grids are tried both with and without the terms for convexity, which are slow to solve.
+_TRIALS_OF_CONVEXITY = 3
+#: They stay if they then lower the bound by this part of it.
+_WORTH_CONVEXITY = Fraction(1, 2000)
+#: Rounds in which unlike bidders' virtual values adjust to one another, on each grid.
+_ROUNDS = 3
+
+
+@dataclass
+class Attempt:
+    #: What it would find, in words.
+    label: str
+    #: Returns a mechanism or a proof.
+    run: Callable[[], object]
+    #: About how many entries its program has, and how many operations it takes. An attempt that
+    #: takes none is always made.
+    entries: int = 0
+    work: int = 0
+    #: The revenue or the bound, once the checker has accepted it.
+    value: Fraction | None = None
+
+
+Ladder = Iterator[Attempt]
+
+
+def first_mechanism(auction: Auction) -> ContinuousMechanism:
+    setting = setting_of(auction)
+    return simple.myerson(auction, range(1 if setting.unit_demand else setting.items))
+
+
+def first_proof(setting: Setting) -> InterimProof:
+    """For one item, Myerson's in each part of the prior. For several, the expected welfare."""
+
+    def flow(histogram: Histogram) -> Flow:
+        return myerson_flow(histogram) if setting.items == 1 else Flow(coarsest_cuts(histogram), {})
+
+    flows = {own: flow(own) for own in {own for part in setting.parts for own in part.histograms}}
+    parts = tuple(tuple(flows[own] for own in part.histograms) for part in setting.parts)
+    return InterimProof(parts, pieces=0)
+
+
+def ladders(auction: Auction, watch: Watch) -> tuple[list[Ladder], list[Ladder]]:
+    """Those of mechanisms, and those of proofs."""
+    setting = setting_of(auction)
+    if setting.items == 1 and setting.independent:
+        return [], []
+    lower, upper = [_simple_auctions(auction, watch)], []
+    alone = setting.bidders == 1
+    if alone and setting.items <= MAX_MENU_ITEMS:
+        lower.append(_menus(auction, watch))
+    if alone or (auction.ex_post and not auction.bayesian):
+        upper.append(_joint_flows(setting, watch))
+    elif setting.unit_demand:
+        upper.append(_flows_together(setting, watch))
+    if setting.items > 1 and not alone:
+        fields = [bayesian.Field(setting, part.histograms) for part in setting.parts]
+        upper.append(_interim_flows(fields, watch))
+        if setting.items == 2 and auction.bayesian and not setting.unit_demand:
+            return [*lower, _interim_meshes(auction, fields[0], watch)], upper
+    if setting.items <= 2:
+        lower.append(_meshes(auction, watch))
+    return lower, upper
+
+
+def _grids(shape_at: Callable[[int], list[int]]) -> Iterator[tuple[int, list[int]]]:
+    """Each fineness to try, with the shape of its grid."""
+    fineness = 1
+    while fineness < _FINEST and math.prod(shape_at(_next(fineness))) <= _FIRST_CELLS:
+        fineness = _next(fineness)
+    cells = 0
+    while fineness <= _FINEST or not cells:
+        if math.prod(shape := shape_at(fineness)) >= 2 * cells:
+            cells = math.prod(shape)
+            yield fineness, shape
+        fineness = _next(fineness)
+
+
+def _next(fineness: int) -> int:
+    return fineness + 1 + fineness // 32
+
+
+def _shape(cuts: tuple[Cuts, ...]) -> list[int]:
+    return [len(axis) - 1 for axis in cuts]
+
+
+def _iterations(cells_across: int) -> int:
+    """A change takes some multiple of the grid's width in iterations to settle."""
+    return max(1000, 80 * cells_across)
+
+
+def _text(shape: list[int]) -> str:
+    return " × ".join(map(str, shape))
+
+
+def _simple_auctions(auction: Auction, watch: Watch) -> Ladder:
+    setting = setting_of(auction)
+    for name, build in simple.simple_auctions(auction, watch).items():
+        if name in ("best reserve", "grand bundle", "item prices"):
+            slow = len(setting.parts) * len(set(setting.marginals)) ** 2 > 25
+            yield Attempt(f"the simple auction {name}", build, work=10**9 if slow else 0)
+
+
+def _menus(auction: Auction, watch: Watch) -> Ladder:
+    setting = setting_of(auction)
+    for parts in (1, 2, 4):
+        options = len(menus.lotteries(setting.items, setting.unit_demand, parts))
+        if options <= 70 and options**2 * len(setting.marginals[0]) <= MAX_MENU_CUTS:
+            work = 0 if parts == 1 or options <= 5 else options**2 * 10**7
+            yield Attempt("a menu", partial(menus.find_menu, auction, parts, watch), work=work)
+
+
+def _meshes(auction: Auction, watch: Watch) -> Ladder:
+    setting = setting_of(auction)
+
+    def pieces(fineness: int) -> list[int]:
+        return [mesh_for(setting, own, fineness).size for own in setting.marginals]
+
+    for fineness, shape in _grids(pieces):
+        label = f"utilities on {_text(shape)} {'segments' if setting.items == 1 else 'triangles'}"
+        entries = 2 * math.prod(shape) * setting.axes if fits_grid(shape) else _TOO_MANY
+        effort = Effort(watch, _iterations(fineness))
+        find = partial(dominant.find_mesh_auction, auction, fineness, effort)
+        yield Attempt(label, find, entries, entries * effort.iterations)
+
+
+def _interim_meshes(auction: Auction, field: bayesian.Field, watch: Watch) -> Ladder:
+    def pieces(fineness: int) -> list[int]:
+        return [max(mesh_for(field.setting, kind, fineness).size for kind in field.kinds)]
+
+    for fineness, (size,) in _grids(pieces):
+        entries, effort = 6 * size * bayesian.TIERS, Effort(watch, _iterations(fineness))
+        find = partial(field.mechanism, auction, fineness, effort)
+        work = 2 * entries * effort.iterations * len(field.kinds)
+        yield Attempt(f"interim menus on {size} triangles", find, entries, work)
+
+
+def _priced_entries(setting: Setting, fineness: int, terms: int) -> int:
+    """Of a program that prices weights of so many terms on a grid of whole profiles."""
+    shape = _shape(bounding.joint_cuts(setting, fineness))
+    if not fits_grid(shape):
+        return _TOO_MANY
+    cells = len(bounding.joint_grid(setting, fineness).representatives()[0])
+    nodes: int = 2 ** len(competing_axes(setting)[0])
+    return cells * nodes * setting.axes * (terms + 2) + math.prod(shape) * setting.axes * terms // 2
+
+
+def _joint_flows(setting: Setting, watch: Watch) -> Ladder:
+    def attempt(fineness: int, shape: list[int], convex: bool) -> Attempt:
+        entries = _priced_entries(setting, fineness, 1 + 4 * setting.items if convex else 2)
+        effort = Effort(watch, _iterations(fineness))
+        find = partial(bounding.joint_proof, setting, fineness, convex, effort)
+        return Attempt(
+            f"a flow on {_text(shape)} cells", find, entries, entries * effort.iterations
+        )
+
+    convex = True
+    for level, grid in enumerate(_grids(lambda n: _shape(bounding.joint_cuts(setting, n)))):
+        if setting.axes <= 3 or level >= _TRIALS_OF_CONVEXITY:
+            yield attempt(*grid, convex)
+            continue
+        yield (plain := attempt(*grid, False))
+        yield (ironed := attempt(*grid, True))
+        if plain.value and ironed.value:
+            convex = ironed.value < plain.value * (1 - _WORTH_CONVEXITY)
+
+
+def _flows_together(setting: Setting, watch: Watch) -> Ladder:
+    for fineness, shape in _grids(lambda n: _shape(bounding.joint_cuts(setting, n))):
+        entries = _priced_entries(setting, fineness, 1 + 4 * setting.items)
+        effort = Effort(watch, _iterations(fineness))
+        find = partial(bounding.interim_proof_together, setting, fineness, effort)
+        label = f"interim flows on {_text(shape)} cells"
+        yield Attempt(label, find, entries, entries * effort.iterations)
+
+
+def _interim_flows(fields: list[bayesian.Field], watch: Watch) -> Ladder:
+    kinds, items = [kind for field in fields for kind in field.kinds], fields[0].setting.items
+
+    def largest(fineness: int) -> list[int]:
+        return max((_shape(refined_cuts(kind, fineness)) for kind in set(kinds)), key=math.prod)
+
+    def find(fineness: int, effort: Effort, rounds: int) -> InterimProof:
+        flows = [[field.flows(fineness, effort) for _ in range(rounds)][-1] for field in fields]
+        return InterimProof(tuple(flows), pieces=8)
+
+    rounds = _ROUNDS if len(kinds) > len(fields) else 1
+    for fineness, shape in _grids(largest):
+        entries = math.prod(shape) * items * (6 * bayesian.TIERS + 8 * items)
+        effort = Effort(watch, _iterations(fineness))
+        work = entries * effort.iterations * len(kinds) * rounds
+        label = f"interim flows on {_text(shape)} cells a bidder"
+        yield Attempt(label, partial(find, fineness, effort, rounds), entries, work)

@@ -1,0 +1,1 @@
+"""Finding mechanisms and flows, mostly in floats. Nothing here is trusted."""
