@@ -8,7 +8,7 @@ from auctiondsl.certificates.require import ZERO, Q, q, require, shown
 from auctiondsl.exact.lines import Along, crossings
 from auctiondsl.exact.numbers import plus, times, total, wide_enough
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.problem.auction import scaled_values
+from auctiondsl.problem.priors.finite import scaled_values
 
 
 def checked_revenue(mechanism: PriceMechanism) -> Q:

@@ -16,7 +16,8 @@ from auctiondsl.exact.lines import Along
 from auctiondsl.exact.numbers import Ints, Rationals, plus, times, total, wide_enough
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.mechanisms.tables import Line, Point, line_of
-from auctiondsl.problem.auction import Auction, scaled_values
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import scaled_values
 
 
 def supply_bound(auction: Auction, proof: SupplyProof) -> Q:

@@ -16,7 +16,8 @@ from auctiondsl.exporting.derivation import (
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.mechanisms.tables import Line, Point, line_of
-from auctiondsl.problem.auction import Auction, scaled_values
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import scaled_values
 
 
 class SupplyDerivation:

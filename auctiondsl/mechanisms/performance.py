@@ -8,8 +8,7 @@ from auctiondsl.exact.numbers import times, total
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.other_priors import places_in, rounded_down
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.problem.auction import scaled_values
-from auctiondsl.problem.priors.finite import Joint
+from auctiondsl.problem.priors.finite import Joint, scaled_values
 
 
 @dataclass(frozen=True)

@@ -3,15 +3,16 @@
 from collections.abc import Collection, Iterable, Mapping, Set
 from dataclasses import Field, dataclass, field, fields, replace
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any, Protocol
 
 import numpy as np
 
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, Place, did_you_mean
-from auctiondsl.exact.numbers import Index, Rationals, count_text, number_text, times, total
+from auctiondsl.exact.numbers import Index, count_text, number_text
 from auctiondsl.limits import ENTRIES_PER_PROFILE, MAX_PROFILES
+from auctiondsl.problem.first_best import expected_best, expected_highest
 from auctiondsl.problem.labelled import bids_in_order
 from auctiondsl.problem.markets.bundled import Bundled
 from auctiondsl.problem.markets.feasible import FeasibleSet, Units
@@ -367,24 +368,9 @@ class Auction(Displayed):
     @cached_property
     def welfare(self) -> Fraction:
         """The expected total value of the best allocation."""
-        joint, market = self.joint, self.market
         if self.valuation == "single-item":
-            values = scaled_values(joint)
-            highest = np.max(
-                [v.numerators[joint.index[:, i]] for i, v in enumerate(values)], axis=0
-            )
-            scale = joint.total * values[0].denominator
-            return Fraction(total(times(highest, joint.weights)), scale)
-        lots = market.lots(joint.types)
-        worth, expected = cache(lambda t: market.values(t, lots)), Fraction(0)
-        for profile, chance in joint.rows():
-            if self.general:
-                table = [market.values_at(i, profile, lots) for i in range(len(profile))]
-                expected += chance * max(map(sum, zip(*table, strict=True)))
-            else:
-                best = market.best(list(map(worth, profile)), lots)
-                expected += chance * sum(map(market.value, profile, best))
-        return expected
+            return expected_highest(self.joint)
+        return expected_best(self.joint, self.market)
 
 
 def require_auction(value: object) -> Auction:
@@ -399,10 +385,3 @@ def require_auction(value: object) -> Auction:
 
 def market_of(valuation: str, items: int, feasible: FeasibleSet | None = None) -> Market:
     return ITEM_MARKETS[valuation](items) if valuation in ITEM_MARKETS else feasible or Units(1)
-
-
-def scaled_values(joint: Joint) -> list[Rationals]:
-    """Each bidder's support of numbers, all over one denominator."""
-    flat = Rationals.of([value for support in joint.types for value in support])
-    ends = np.cumsum(joint.grid.shape)[:-1]
-    return [Rationals(part, flat.denominator) for part in np.split(flat.numerators, ends)]

@@ -8,23 +8,11 @@ from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from auctiondsl.exact.numbers import sums_by, times
+from auctiondsl.mechanisms.formulas import independent_marginals
 from auctiondsl.mechanisms.tables import Point, TableMechanism
-from auctiondsl.problem.priors.finite import Joint
 
 #: With correlated bidders a spread seldom stays truthful, so only a small table is worth a check.
 _SMALL = 1_000
-
-
-def _independent(joint: Joint) -> bool:
-    if joint.size < joint.grid.size:
-        return False
-    product = np.ones(joint.size, np.int64)
-    for own, length in zip(joint.index.T, joint.grid.shape, strict=True):
-        product = times(product, sums_by(own, joint.weights, length)[own])
-    return bool((product == times(joint.weights, joint.total ** (joint.bidders - 1))).all())
 
 
 def _spread_for(mechanism: TableMechanism, bidder: int) -> dict[Point, Fraction]:
@@ -55,7 +43,7 @@ def with_spread_payments(mechanism: TableMechanism) -> list[TableMechanism]:
     auction = mechanism.auction
     if not auction.bayesian or len(auction.bidders) == 1:
         return [mechanism]
-    if len(mechanism.entries) > _SMALL and not _independent(auction.joint):
+    if len(mechanism.entries) > _SMALL and not independent_marginals(auction):
         return [mechanism]
     payments = [_spread_for(mechanism, i) for i in range(len(auction.bidders))]
     entries = {

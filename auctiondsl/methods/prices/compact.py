@@ -16,7 +16,8 @@ from auctiondsl.exact.numbers import Index, Ints, Rationals, plus, sums_by, time
 from auctiondsl.lp.program import Mask, Matrix, Program
 from auctiondsl.mechanisms.prices import BidTable, PriceMechanism
 from auctiondsl.mechanisms.simple.one_item import ironed_virtual_values
-from auctiondsl.problem.auction import Auction, scaled_values
+from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import scaled_values
 
 
 @dataclass(frozen=True, eq=False)

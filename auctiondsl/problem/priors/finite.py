@@ -180,6 +180,13 @@ class Joint(Prior):
         return self.profile(self.index[bisect_right(self._cumulative, rng.randrange(self.total))])
 
 
+def scaled_values(joint: Joint) -> list[Rationals]:
+    """Each bidder's support of numbers, all over one denominator."""
+    flat = Rationals.of([value for support in joint.types for value in support])
+    ends = np.cumsum(joint.grid.shape)[:-1]
+    return [Rationals(part, flat.denominator) for part in np.split(flat.numerators, ends)]
+
+
 def positions_in(types: Supports) -> tuple[dict[Type, int], ...]:
     return tuple({value: k for k, value in enumerate(support)} for support in types)
 

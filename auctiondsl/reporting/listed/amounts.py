@@ -11,7 +11,7 @@ from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.presentation.drawing import Floats, Unit, floats
 from auctiondsl.presentation.mechanisms import chances_by_name, told_price
-from auctiondsl.problem.auction import scaled_values
+from auctiondsl.problem.priors.finite import scaled_values
 from auctiondsl.reporting.listed.survey import ListedMechanism
 
 #: A larger share would overflow a float.
