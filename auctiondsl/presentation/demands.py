@@ -8,6 +8,7 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.valuations import ITEM_MARKETS
 from auctiondsl.problem.rules import Coefficients, Linear, Term
 from auctiondsl.problem.types import type_text
+from auctiondsl.wording import quoted
 
 _MOST = 8
 
@@ -54,10 +55,11 @@ def _statement(auction: Auction, label: str, linear: Linear, form: str) -> str:
     """A certificate's label is no part of what is checked, so its terms are shown beside it."""
     if auction.places:
         return label
-    if linear.by_profile:
-        return f"{label}  (only a label: the stored coefficients vary with the profile)"
-    stored = form.format(linear_text(auction, linear))
-    return label if stored == label else f"{stored}  (labelled: {label})"
+    terms = (
+        "(terms that vary with the profile)" if linear.by_profile else linear_text(auction, linear)
+    )
+    stored, one_line = form.format(terms), " ".join(label.replace('"', "'").split())
+    return label if stored == label else f"{stored}, labelled {quoted(one_line)}"
 
 
 def _budgets(auction: Auction) -> list[str]:

@@ -1,4 +1,4 @@
-"""An auction and a comparison as tables of at most `most` rows."""
+"""An auction as tables of at most `most` rows."""
 
 from collections import defaultdict
 from fractions import Fraction
@@ -15,8 +15,6 @@ from auctiondsl.presentation.labels import (
 from auctiondsl.presentation.text import bidder_name, some, type_noun
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting.listed.survey import largest
-from auctiondsl.reporting.studies import comparison_cells
-from auctiondsl.studies.comparison import Comparison
 
 #: Bidders whose supports are looked at; a prior may have a million.
 _BIDDERS = 1_000
@@ -65,19 +63,4 @@ def prior_table(auction: Auction, most: int) -> Table:
         range(0 if numbers else len(names), len(names) + 1),
         joint.size,
         "the {} likeliest",
-    )
-
-
-def comparison_table(comparison: Comparison) -> Table:
-    rows = list(map(comparison_cells, comparison.rows))
-    revenues = [max(row.revenue or 0, 0) for row in comparison.rows]
-    width = 7 if any(row[-1] for row in rows) else 6
-    optimum = comparison.optimum
-    shares = f" Shares are of the {optimum.name}." if optimum.share else ""
-    return Table(
-        f"Other auctions on the same prior.{shares} A sale means that somebody gets something.",
-        ("auction", "revenue", "exactly", "share", "welfare", "sale", "note")[:width],
-        [row[:width] for row in rows],
-        range(1, 6),
-        bars=[float(revenue / (max(revenues) or 1)) for revenue in revenues],
     )

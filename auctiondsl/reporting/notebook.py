@@ -9,6 +9,8 @@ from auctiondsl.auditing.api import Audit
 from auctiondsl.auditing.describing import audit_blocks
 from auctiondsl.claims import Verdict, Verdicts
 from auctiondsl.errors import AuctionError, printable
+from auctiondsl.learning.describing import learnt_blocks, learnt_facts
+from auctiondsl.learning.learnt import Learnt
 from auctiondsl.mechanisms.mechanism import Lottery, Mechanism
 from auctiondsl.presentation import latex
 from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
@@ -27,13 +29,14 @@ from auctiondsl.presentation.text import (
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting import listings
 from auctiondsl.reporting.results import verdict
+from auctiondsl.reporting.studies import comparison_table
 from auctiondsl.reporting.summary import ROWS, mechanism_blocks, solution_blocks
 from auctiondsl.solution import Solution
 from auctiondsl.studies.comparison import Comparison
 from auctiondsl.studies.evaluation import Evaluation
 from auctiondsl.studies.sweeps import Sweep
 
-_LONGEST_LINE = 400
+_LONGEST_LINE = 800
 #: Without these classes, Jupyter would set the text between two dollar signs as mathematics.
 _NOT_MATHS = "tex2jax_ignore mathjax_ignore"
 
@@ -61,7 +64,7 @@ def _auction(auction: Auction) -> Iterator[Block]:
 @_blocks.register
 def _solution(solution: Solution) -> Iterator[Block]:
     yield from _heading(solution.auction)
-    yield from verdict(solution).split("\n")
+    yield verdict(solution)
     yield from solution_blocks(solution)
 
 
@@ -99,8 +102,14 @@ def _audit(audit: Audit) -> Iterator[Block]:
 
 
 @_blocks.register
+def _learnt(learnt: Learnt) -> Iterator[Block]:
+    yield from (Heading(learnt.auction.title), learnt_facts(learnt.auction))
+    yield from cut_tables(learnt_blocks(learnt), ROWS)
+
+
+@_blocks.register
 def _comparison(comparison: Comparison) -> Iterator[Block]:
-    yield listings.comparison_table(comparison)
+    yield comparison_table(comparison)
 
 
 @_blocks.register
@@ -138,8 +147,13 @@ def _shown(result: object) -> list[Block]:
         blocks = list(_blocks(result))
     except AuctionError:
         return []
-    kept = (block for block in blocks if block != Heading(""))
-    return [clipped(block, _LONGEST_LINE) if isinstance(block, str) else block for block in kept]
+    shown: list[Block] = []
+    for block in blocks:
+        if isinstance(block, str):
+            shown += [clipped(line, _LONGEST_LINE) for line in block.split("\n")]
+        elif block != Heading(""):
+            shown.append(block)
+    return shown
 
 
 def _add(parent: Element, tag: str, text: str, style: str = "") -> None:
@@ -154,7 +168,7 @@ def as_html(result: object) -> str | None:
         elif isinstance(block, str):
             _add(root, "p", block)
         elif isinstance(block, Table):
-            _add(SubElement(root, "p"), "em", block.full_caption)
+            _add(SubElement(root, "p"), "em", block.full_caption.replace("\n", " "))
             table = SubElement(root, "table")
             for part, tag, rows in (("thead", "th", [block.header]), ("tbody", "td", block.rows)):
                 section = SubElement(table, part)

@@ -13,6 +13,7 @@ import auctiondsl as ad
 from auctiondsl.certificates.proofs import Certificate, RoundedCut, SupplyProof
 from auctiondsl.checker import check, checked_bound
 from auctiondsl.exact.numbers import Rationals
+from auctiondsl.learning.learnt import load_learnt
 from auctiondsl.mechanisms.prices import BidTable
 from auctiondsl.reporting.listed import figures
 from auctiondsl.reporting.listed.survey import Survey
@@ -23,7 +24,7 @@ pytestmark = pytest.mark.filterwarnings("error")
 
 @pytest.fixture
 def page(tmp_path):
-    """The report on an auction or a solution. The comparison gets little time."""
+    """The report on an auction, a solution. The comparison gets little time."""
 
     def write(subject):
         solution = subject if isinstance(subject, ad.Solution) else ad.solve(subject)
@@ -199,6 +200,34 @@ def test_a_menu_comes_first_on_fitted_axes_and_the_prior_is_folded(page, tmp_pat
     assert "<summary>Each profile of types" in html
 
 
+def test_a_learnt_auction_gets_a_page_that_claims_no_optimum(auc, tmp_path):
+    stored = min((CASES.parent / "frozen").glob("learnt-*.json"))
+    assert auc("report", stored, "-o", tmp_path / "a.html").status == 0
+    shown, learnt = Page((tmp_path / "a.html").read_text(encoding="utf-8")), load_learnt(stored)
+    assert "its revenue is an estimate" in shown.text
+    assert "Proved optimal" not in shown.text
+    assert len(shown.table("candidate")) == len(learnt.records())
+    assert len(shown.images) >= 2
+    assert Page(learnt._repr_html_()).table("candidate") == shown.table("candidate")
+    assert auc("report", stored, "-o", tmp_path / "a.tex", "--json").json["status"] == "learnt"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "bidders 40\nprior iid(uniform(1..3), 40)",
+        "bidders 40\nitems 2\nvaluation additive\nprior iid(iid(uniform(1, 2), 2), 40)\nconcept bic",
+    ],
+)
+def test_a_prior_too_large_to_list_gets_a_page(page, text):
+    solution = ad.solve(ad.parse(text))
+    shown = page(solution)
+    assert "Proved optimal" in shown.text
+    assert "so it is optimal" in shown.text
+    assert shown.table("support")[0]["bidders"] == "1, 2, 3, ..., 40"
+    assert Page(solution._repr_html_()).tables[0] == shown.tables[0]
+
+
 def test_an_oracle_is_named_as_an_assumption(page):
     def everybody(weights):
         return [int(weight > 0) for weight in weights]
@@ -273,7 +302,7 @@ def test_only_the_page_needs_the_extra(auc, tmp_path, monkeypatch):
 
 
 def test_a_path_is_no_subject(tmp_path):
-    with pytest.raises(ad.InputError, match="an auction or a solution"):
+    with pytest.raises(ad.InputError, match="an auction, a solution"):
         ad.report("collectors.auc", tmp_path / "r.html")
 
 

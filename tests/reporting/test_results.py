@@ -70,9 +70,9 @@ def test_a_label_cannot_pose_as_a_stored_rule(solve, auc, tmp_path):
     proof = tmp_path / "proof.json"
     forged = proof.read_text().replace("revenue >= 2", "revenue >= 4")
     proof.write_text(forged.replace('"text": "welfare"', '"text": "revenue"'))
-    out = auc("verify", proof).out
-    assert "require revenue - 2 >= 0  (labelled: require revenue >= 4)" in out
-    assert "maximize welfare  (labelled: maximize revenue)" in out
+    out = auc("report", proof, "-o", tmp_path / "a.tex").out
+    assert 'require revenue - 2 >= 0, labelled "require revenue >= 4"' in out
+    assert 'maximize welfare, labelled "maximize revenue"' in out
     assert "\nWelfare: " in out
 
 

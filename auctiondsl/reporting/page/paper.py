@@ -3,6 +3,8 @@
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 
+from auctiondsl.learning.describing import learnt_blocks, learnt_facts
+from auctiondsl.learning.learnt import Learnt
 from auctiondsl.presentation import latex
 from auctiondsl.presentation.blocks import Block, Heading, Table, cut_tables
 from auctiondsl.presentation.demands import demands
@@ -36,7 +38,7 @@ def _fitted(tables: Callable[[int], Sequence[Block]]) -> list[Block]:
     return [block for block in made if not isinstance(block, Table) or block.rows]
 
 
-def on_paper(blocks: Sequence[Block]) -> list[Block]:
+def _on_paper(blocks: Sequence[Block]) -> list[Block]:
     return [fit for block in blocks for fit in _fitted(partial(cut_tables, [block]))]
 
 
@@ -47,11 +49,16 @@ def solution_paper(solution: Solution) -> Iterator[Block]:
         words = " ".join(clipped(word, _LONGEST_WORD) for word in line.split())
         yield words if words.endswith((".", ":")) else f"{words}."
     if own := describer(certificate.mechanism, "mechanism_blocks"):
-        yield from on_paper(own(certificate.mechanism))
+        yield from _on_paper(own(certificate.mechanism))
     elif not certificate.impossible:
         yield from _fitted(partial(in_full, Survey(certificate.mechanism)))
-    yield from on_paper(shadow_price_blocks(solution))
+    yield from _on_paper(shadow_price_blocks(solution))
     if own := describer(certificate.proof, "proof_blocks"):
-        yield from on_paper(own(certificate))
+        yield from _on_paper(own(certificate))
     else:
         yield from _fitted(account(solution).multiplier_tables)
+
+
+def learnt_paper(learnt: Learnt) -> list[Block]:
+    title = Heading(clipped(learnt.auction.title, _LONGEST_LINE) or "An auction")
+    return [title, f"{learnt_facts(learnt.auction)}.", *_on_paper(learnt_blocks(learnt))]
