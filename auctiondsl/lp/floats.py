@@ -48,6 +48,8 @@ class Approximation:
     basis: Any = None
     #: The relative error to expect. Some solvers print only eight digits.
     precision: float = 2e-7
+    #: As a start: whether the next optimum is only a few steps away.
+    near: bool = False
 
 
 class Backend(Protocol):

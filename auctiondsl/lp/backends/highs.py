@@ -12,6 +12,7 @@ from auctiondsl.watch import Watch
 #: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
 _QUICK = 5_000
 _CHOOSE_SIMPLEX = 0
+_DEVEX = 1
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     # These programs have little to remove, and looking for it takes as long as solving them.
@@ -51,6 +52,8 @@ class Highs:
         )
         if start and start.basis:
             highs.setOptionValue("simplex_strategy", _CHOOSE_SIMPLEX)
+            if start.near:  # Exact edge weights cost more to set up than they would save.
+                highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
             highs.setBasis(_extended(start, rows, columns))
         _run(highs, watch, len(problem.entries))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:

@@ -1,5 +1,82 @@
-"""The methods of this folder."""
+"""When every order of the bidders is as good as any other."""
 
-from auctiondsl.methods.method import Method
+from auctiondsl.errors import LimitError
+from auctiondsl.methods.method import Findings, Method, Request
+from auctiondsl.methods.symmetric.multisets import Exchangeable, exchangeable, how_many
+from auctiondsl.methods.symmetric.symmetry import FEATURES, lacking
+from auctiondsl.problem.auction import Auction
 
-METHODS: tuple[Method, ...] = ()
+#: Up to this many bids in all its profiles, an auction keeps its listed certificate.
+FEW_BIDS = 10_000
+#: The same for prices on one item, whose program is far smaller, and is folded already.
+FEW_BIDS_BY_PRICES = 1_000_000
+#: Prices beat multisets until there are about this many of their seats for each of these.
+_PRICES_ADVANTAGE = 100
+
+
+def _prior(auction: Auction, name: str) -> Exchangeable:
+    if prior := exchangeable(auction):
+        return prior
+    raise auction.refused(f"the method {name} needs a prior that is the same in every order")
+
+
+def _search(auction: Auction, request: Request) -> Findings:
+    from auctiondsl.methods.symmetric.search import search_multisets
+
+    return search_multisets(_prior(auction, "symmetric"), request)
+
+
+def _search_and_unfold(auction: Auction, request: Request) -> Findings:
+    from auctiondsl.methods.symmetric.unfolding import search_and_unfold
+
+    return search_and_unfold(_prior(auction, "unfolded"), request)
+
+
+def _seats(prior: Exchangeable) -> int:
+    return len(prior.lines) * len(prior.types)
+
+
+def _fits(auction: Auction, seats: int) -> bool:
+    try:
+        prior = exchangeable(auction)
+        return prior is not None and _seats(prior) <= seats
+    except LimitError:
+        return False
+
+
+def _listed_seats(auction: Auction) -> int:
+    """About how many payments the listed program has."""
+    if auction.rounds_down or auction.on_supports:
+        return int(len(auction.prior.supports[0]) ** len(auction.bidders) * len(auction.bidders))
+    return auction.prior.size * len(auction.bidders)
+
+
+def _pays(auction: Auction) -> bool:
+    listed, bidders = _listed_seats(auction), len(auction.bidders)
+    if bidders == 1 or listed <= (FEW_BIDS_BY_PRICES if auction.by_prices else FEW_BIDS):
+        return False
+    if auction.prior.size > auction.max_profiles or listed > auction.room(1):
+        # No list of profiles would fit. If multisets do not either, that is the refusal to give.
+        return bool((prior := exchangeable(auction)) and _seats(prior))
+    if not auction.by_prices:
+        return _fits(auction, listed)
+    types, most = len(auction.prior.supports[0]), listed // _PRICES_ADVANTAGE
+    return how_many(bidders - 1, types) * types <= most and _fits(auction, most)
+
+
+def _unfolding_pays(auction: Auction) -> bool:
+    small = len(auction.bidders) > 1 and _listed_seats(auction) <= FEW_BIDS
+    return small and not auction.by_prices and _fits(auction, FEW_BIDS)
+
+
+METHODS = (
+    Method(name="symmetric", search=_search, knows=FEATURES, needs=lacking, pays=_pays),
+    Method(
+        name="unfolded",
+        search=_search_and_unfold,
+        knows=FEATURES,
+        needs=lacking,
+        pays=_unfolding_pays,
+        listed=True,
+    ),
+)
