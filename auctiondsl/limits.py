@@ -41,3 +41,18 @@ MAX_LEARNT_BIDDERS = 200
 MAX_LEARNT_BIDS = 2_000_000
 #: Offers that compete with one another, in a search for a lottery of deterministic mechanisms.
 MAX_COMPETING_OFFERS = 1_000
+#: With continuous values: bidders, items, and boxes in the prior's formula.
+MAX_CONTINUOUS_BIDDERS = 200
+MAX_CONTINUOUS_ITEMS = 10
+MAX_BOXES = 10_000
+#: Cells of a grid, or tuples of triangles, times the values in a profile.
+MAX_GRID_ENTRIES = 2**24
+#: Multipliers in a flow.
+MAX_MULTIPLIERS = 2**26
+#: Weights that the checker evaluates to integrate a flow.
+MAX_NODES = 2**31
+#: Items of a menu whose regions are measured, and its options squared times the prior's boxes.
+MAX_MENU_ITEMS = 4
+MAX_MENU_CUTS = 2**17
+#: Entries of a linear program that refinement will start, which keeps it under 4 GB.
+MAX_PROGRAM_ENTRIES = 20_000_000
