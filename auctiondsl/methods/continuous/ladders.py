@@ -38,6 +38,8 @@ _TRIALS_OF_CONVEXITY = 3
 _WORTH_CONVEXITY = Fraction(1, 2000)
 #: Rounds in which unlike bidders' virtual values adjust to one another, on each grid.
 _ROUNDS = 3
+#: Parts of the prior times pairs of kinds of bidder, up to which a search for prices is quick.
+_QUICK_CONTESTS = 25
 
 
 @dataclass
@@ -127,11 +129,16 @@ def _text(shape: list[int]) -> str:
 
 
 def _simple_auctions(auction: Auction, watch: Watch) -> Ladder:
+    """Those that may beat the first mechanism."""
     setting = setting_of(auction)
-    for name, build in simple.simple_auctions(auction, watch).items():
-        if name in ("best reserve", "grand bundle", "item prices"):
-            slow = len(setting.parts) * len(set(setting.marginals)) ** 2 > 25
-            yield Attempt(f"the simple auction {name}", build, work=10**9 if slow else 0)
+    slow = len(setting.parts) * len(set(setting.marginals)) ** 2 > _QUICK_CONTESTS
+    find: Callable[[], object]
+    if setting.unit_demand:
+        label, find = "prices for the items", partial(simple.item_prices, auction, watch.check)
+    else:
+        label = "a second price, with a reserve"
+        find = partial(simple.best_priced, auction, simple.grand_bundle, watch.check)
+    yield Attempt(label, find, work=10**9 if slow else 0)
 
 
 def _menus(auction: Auction, watch: Watch) -> Ladder:

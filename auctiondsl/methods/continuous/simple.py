@@ -3,17 +3,24 @@
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 
+from auctiondsl.errors import InputError
+from auctiondsl.mechanisms.simple.named import Simple
 from auctiondsl.methods.continuous.laws import law_of
 from auctiondsl.methods.continuous.mechanisms.posted import PostedPrices
-from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism
 from auctiondsl.methods.continuous.mechanisms.scores import Sale, Score, ScoreAuction
-from auctiondsl.methods.continuous.search.climbing import Numbers, best_price, climb, last_place
-from auctiondsl.methods.continuous.search.ironing import marginal, myerson_score
-from auctiondsl.methods.continuous.setting import setting_of
+from auctiondsl.methods.continuous.search.climbing import (
+    Check,
+    Numbers,
+    best_price,
+    climb,
+    last_place,
+)
+from auctiondsl.methods.continuous.search.ironing import is_ironed_exactly, marginal, myerson_score
+from auctiondsl.methods.continuous.setting import setting_of, uncovered
 from auctiondsl.problem.auction import Auction
-from auctiondsl.watch import Watch
 
 _TRIALS = 200
+_SEARCHED = "its prices come from a local search"
 
 
 def _same_score(auction: Auction, lots: Iterable[Sequence[int]], score: Score) -> ScoreAuction:
@@ -44,12 +51,15 @@ def grand_bundle(auction: Auction, reserve: Fraction) -> ScoreAuction:
     return _same_score(auction, [everything], Score.through((reserve, reserve)))
 
 
-def with_best_price(
-    auction: Auction, priced: Callable[[Auction, Fraction], ScoreAuction], watch: Watch
+_PRICED = {"best_reserve": second_price, "posted_price": posted_price, "grand_bundle": grand_bundle}
+
+
+def best_priced(
+    auction: Auction, priced: Callable[[Auction, Fraction], ScoreAuction], check: Check
 ) -> ScoreAuction:
     """One of the auctions above, at the best price for the whole lot that a search finds."""
     knots = _knots(auction, range(setting_of(auction).items))
-    return priced(auction, best_price(knots, lambda p: priced(auction, p).revenue(), watch))
+    return priced(auction, best_price(knots, lambda p: priced(auction, p).revenue(), check))
 
 
 def myerson(auction: Auction, items: Iterable[int]) -> ScoreAuction:
@@ -62,7 +72,7 @@ def myerson(auction: Auction, items: Iterable[int]) -> ScoreAuction:
     return ScoreAuction(auction, tuple(sales))
 
 
-def item_prices(auction: Auction, watch: Watch) -> PostedPrices:
+def item_prices(auction: Auction, check: Check) -> PostedPrices:
     """For unit demand: the best prices that a local search finds."""
     setting = setting_of(auction)
 
@@ -73,27 +83,52 @@ def item_prices(auction: Auction, watch: Watch) -> PostedPrices:
         return PostedPrices(auction, tuple(rows))
 
     knots = {knot for item in range(setting.items) for knot in _knots(auction, [item])}
-    common = best_price(knots, lambda price: posted((price,) * setting.axes).revenue(), watch)
+    common = best_price(knots, lambda price: posted((price,) * setting.axes).revenue(), check)
     moves = [range(item, setting.axes, setting.items) for item in range(setting.items)]
     moves += map(setting.axes_of, range(setting.bidders))
     place, start = last_place(max(knots) - min(knots)), (common,) * setting.axes
-    return posted(climb(start, moves, lambda p: posted(p).revenue(), place, _TRIALS, watch))
+    return posted(climb(start, moves, lambda p: posted(p).revenue(), place, _TRIALS, check))
 
 
-def simple_auctions(auction: Auction, watch: Watch) -> dict[str, Callable[[], ContinuousMechanism]]:
-    """Those that suit the market, each waiting to be built, by the names that `compare` shows."""
+def simple_names(auction: Auction) -> tuple[str, ...]:
+    """The simple auctions whose revenue is known in this market."""
+    if auction.unknown_feature(["interval"]) or uncovered(
+        auction.under("dsic").changed(participation="ex-post")
+    ):
+        return ()
     setting = setting_of(auction)
     if setting.unit_demand:
-        return {"item prices": lambda: item_prices(auction, watch)}
+        return ("selling_separately",)
     if setting.items > 1:
-        return {
-            "VCG": lambda: second_price(auction),
-            "selling separately": lambda: myerson(auction, range(setting.items)),
-            "grand bundle": lambda: with_best_price(auction, grand_bundle, watch),
-        }
-    return {
-        "second price": lambda: second_price(auction),
-        "best reserve": lambda: with_best_price(auction, second_price, watch),
-        "posted price": lambda: with_best_price(auction, posted_price, watch),
-        "Myerson": lambda: myerson(auction, [0]),
-    }
+        return ("selling_separately", "grand_bundle", "vcg")
+    return ("second_price", "best_reserve", "posted_price", "myerson", "vcg")
+
+
+def simple_auction(
+    auction: Auction, name: str, reserve: Fraction | None = None, *, check: Check = lambda: None
+) -> Simple:
+    """One of `simple_names`. Only `second_price` takes a reserve."""
+    auction.require_known(name, "interval")
+    if name not in simple_names(auction):
+        raise auction.refused(f"{name} does not cover intervals with valuation {auction.valuation}")
+    if reserve is not None and (name != "second_price" or reserve < 0):
+        raise InputError(f"{name} takes no {'negative ' if name == 'second_price' else ''}reserve")
+    setting = setting_of(auction)
+    if setting.unit_demand:
+        shop = item_prices(auction, check)
+        return Simple(shop, shop.prices[0] if len(set(shop.prices)) == 1 else (), _SEARCHED)
+    if name in ("second_price", "vcg"):
+        return Simple(second_price(auction, reserve or Fraction(0)))
+    if name in _PRICED:
+        found = best_priced(auction, _PRICED[name], check)
+        return Simple(found, (found.sales[0].scores[0].reserve,), _SEARCHED)
+    items, inexact = range(setting.items), ""
+    if not all(
+        is_ironed_exactly(marginal(own, j)) for own in set(setting.marginals) for j in items
+    ):
+        inexact = "its ironing is rounded"
+    if name == "selling_separately" and not setting.independent:
+        inexact = "it treats correlated bidders as independent"
+    found = myerson(auction, items)
+    prices = (sale.scores[0].reserve for sale in found.sales if setting.bidders == 1)
+    return Simple(found, tuple(prices), inexact)

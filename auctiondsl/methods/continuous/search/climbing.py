@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 
-from auctiondsl.watch import Watch
-
 Numbers = tuple[Fraction, ...]
+#: Called often, and may raise to end the search.
+Check = Callable[[], None]
 #: Multiples of the last decimal place, by which a number is moved.
 _STRIDES = (64, 16, 4, 1)
 _SCANNED = 24
@@ -25,7 +25,7 @@ def climb(
     revenue: Callable[[Numbers], Fraction],
     place: Fraction,
     trials: int,
-    watch: Watch,
+    check: Check,
     strides: Sequence[int] = _STRIDES,
 ) -> Numbers:
     """Each move raises or lowers some of the numbers together, for as long as that earns more."""
@@ -36,7 +36,7 @@ def climb(
             before = best
             for move in moves:
                 for step in (stride * place, -stride * place):
-                    watch.check()
+                    check()
                     if earned.cache_info().misses >= trials:
                         return best
                     trial = tuple(n + step if k in move else n for k, n in enumerate(best))
@@ -47,7 +47,7 @@ def climb(
 
 
 def best_price(
-    knots: Iterable[Fraction], revenue: Callable[[Fraction], Fraction], watch: Watch
+    knots: Iterable[Fraction], revenue: Callable[[Fraction], Fraction], check: Check
 ) -> Fraction:
     """The best that a scan and a climb find, among the knots and the round numbers between them."""
     ends = sorted(set(knots))
@@ -56,8 +56,8 @@ def best_price(
     evenly = (round((ends[0] + spread * k / _SCANNED) / place) * place for k in range(_SCANNED))
     earned = {}
     for price in sorted({*ends[:: len(ends) // _SCANNED + 1], *evenly}):
-        watch.check()
+        check()
         earned[price] = revenue(price)
     start = max(earned, key=earned.__getitem__)
-    (found,) = climb((start,), [[0]], lambda prices: revenue(prices[0]), place, 80, watch)
+    (found,) = climb((start,), [[0]], lambda prices: revenue(prices[0]), place, 80, check)
     return max(found.limit_denominator(24), found, key=revenue)

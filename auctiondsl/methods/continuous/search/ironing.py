@@ -95,6 +95,16 @@ def ironed(histogram: Histogram) -> Score:
     return Score.through(*points)
 
 
+def is_ironed_exactly(histogram: Histogram) -> bool:
+    """Whether the two ends of each ironed stretch earn just the same, at its level as the cost."""
+    law, points = law_of(histogram, (0,)), zip(*ironed(histogram), strict=True)
+    return all(
+        (start - level) * (1 - law.below(start)) == (end - level) * (1 - law.below(end))
+        for (start, level), (end, after) in itertools.pairwise(points)
+        if level == after >= 0
+    )
+
+
 def myerson_score(histogram: Histogram) -> Score:
     """The ironed virtual value, where that is not negative."""
     score, zero = ironed(histogram), Fraction(0)

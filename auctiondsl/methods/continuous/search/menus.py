@@ -196,7 +196,9 @@ def _polished(
     cuts = len(prices) ** 2 * len(setting.marginals[0]) * 4 ** (setting.items - 2)
     trials = min(200, MAX_MENU_CUTS // 4 // cuts)
     moves.append(list(range(len(prices))))
-    best = menu(climb(prices, moves, lambda p: menu(p).revenue(), place, trials, watch, (4, 1)))
+    best = menu(
+        climb(prices, moves, lambda p: menu(p).revenue(), place, trials, watch.check, (4, 1))
+    )
     options = sorted(best.options, key=lambda o: (o.price, [-chance for chance in o.chances]))
     return _shortened(Menu(auction, tuple(options)), trials, watch)
 
