@@ -14,10 +14,10 @@ from auctiondsl.errors import InputError
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column, zipped
 from auctiondsl.exact.numbers import sums_by
-from auctiondsl.presentation.text import bidder_name, bids_text, money
+from auctiondsl.presentation.text import bidder_name, money
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import Requirement
-from auctiondsl.problem.types import Lot, Profile, Type
+from auctiondsl.problem.types import Lot, Profile, Type, type_text
 
 
 @dataclass(frozen=True)
@@ -51,9 +51,13 @@ def _amount(number: Number) -> str:
     return money(Fraction(number))
 
 
+def _told_text(auction: Auction, told: Type | Profile) -> str:
+    return type_text(told, auction.items, money)
+
+
 def _who(auction: Auction, bidder: int, told: Type) -> str:
     noun = "type" if auction.procurement is None else "cost"
-    return f"{bidder_name(auction, bidder)}, whose {noun} is {bids_text(auction, told)},"
+    return f"{bidder_name(auction, bidder)}, whose {noun} is {_told_text(auction, told)},"
 
 
 def _at(
@@ -63,7 +67,7 @@ def _at(
     bids = auction.told(conduct.profiles.at(row))
     if bidder is not None:
         fault = f"{bidder_name(auction, bidder)} {fault}"
-    text = f"at the bids {bids_text(auction, bids)}, {fault}"
+    text = f"at the bids {_told_text(auction, bids)}, {fault}"
     return Violation(
         rule, text, Fraction(amount), bids, bidder, None if bidder is None else bids[bidder]
     )
@@ -115,14 +119,14 @@ def _lie(conduct: Conduct, lie: Lie | None) -> Violation | None:
     auction, support = conduct.profiles.auction, conduct.profiles.types[lie.bidder].values
     true, report = auction.told((support[lie.truth], support[lie.report]))
     text = f"{_who(auction, lie.bidder, true)} gains {_amount(lie.gain)}"
-    telling = f"by bidding {bids_text(auction, report)}"
+    telling = f"by bidding {_told_text(auction, report)}"
     if lie.row is None:
         return Violation(
             "truthful", f"{text} on average {telling}", lie.gain, None, lie.bidder, true, report
         )
     bids = auction.told(conduct.profiles.at(lie.row))
     rivals = [
-        f"{bidder_name(auction, i)} bids {bids_text(auction, bid)}"
+        f"{bidder_name(auction, i)} bids {_told_text(auction, bid)}"
         for i, bid in enumerate(bids)
         if i != lie.bidder
     ]

@@ -12,8 +12,9 @@ from auctiondsl.auditing.recipes import menu_conduct, rule_conduct
 from auctiondsl.errors import InputError
 from auctiondsl.language.forms.mechanisms import RuleRecipe
 from auctiondsl.mechanisms.mechanism import Mechanism
-from auctiondsl.mechanisms.performance import performance as totals
+from auctiondsl.mechanisms.performance import performance
 from auctiondsl.mechanisms.simple.named import Optimiser, simple_auction
+from auctiondsl.mechanisms.totals import totals
 from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 from auctiondsl.problem.rules import Linear, Term
 from auctiondsl.values.recipes import MenuRecipe, Recipe, SimpleRecipe
@@ -55,8 +56,8 @@ def mechanism_quantity(
     """Its `revenue`, `welfare` or `regret`. One that is not feasible has none of them."""
     auction.require_known(f"{name} of a mechanism", *DESIGN_FEATURES)
     if isinstance(recipe, SimpleRecipe) and name != "regret":
-        found = totals(_simple(recipe, auction, optimal, watch))
-        return found.revenue if name == "revenue" else found.welfare
+        mechanism = _simple(recipe, auction, optimal, watch)
+        return totals(mechanism).revenue if name == "revenue" else _welfare(mechanism)
     profiles = Profiles.of_supports(auction) if name == "regret" else Profiles.of_prior(auction)
     conduct = recipe_conduct(recipe, profiles, optimal, watch)
     if violation := infeasibility(conduct):
@@ -70,9 +71,14 @@ def mechanism_quantity(
     return Fraction(0)
 
 
+def _welfare(mechanism: Mechanism) -> Fraction:
+    unlisted = totals(mechanism).welfare
+    return performance(mechanism).welfare if unlisted is None else unlisted
+
+
 def first_best(auction: Auction) -> Fraction:
     """The expected value of the best allocation. For one item, no profiles need be listed."""
     auction.require_known("welfare", *DESIGN_FEATURES)
     if auction.valuation == "single-item":
-        return totals(simple_auction(auction, "second_price").mechanism).welfare
+        return _welfare(simple_auction(auction, "second_price").mechanism)
     return auction.welfare

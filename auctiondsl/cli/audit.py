@@ -40,12 +40,12 @@ def _names_a_file(text: str) -> bool:
 def run(args: Namespace) -> int:
     from auctiondsl.auditing.api import audit
     from auctiondsl.auditing.describing import audit_blocks, audit_json
+    from auctiondsl.cli.stored import stored_mechanism
     from auctiondsl.presentation.text import blocks_text, heading
-    from auctiondsl.solution import verify
 
     auction, mechanism = options.load_auction(args), args.mechanism
     if _names_a_file(mechanism):
-        mechanism = verify(mechanism, max_profiles=args.max_profiles).mechanism
+        mechanism = stored_mechanism(mechanism, args.max_profiles)
     found = audit(auction, mechanism, **options.solving(args))
     if args.json:
         terminal.say_json({**audit_json(found), "notes": auction.notes})

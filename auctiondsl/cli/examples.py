@@ -58,7 +58,7 @@ def run(args: Namespace) -> int:
         width = max(len(example.file) for example in chosen)
         rows = (
             f"{e.file:{width}}  {e.title}"
-            + f"\n{'':{width}}    Source: {e.source}" * bool(e.source)
+            + (f"\n{'':{width}}    Source: {e.source}" if e.source else "")
             for e in chosen
         )
         terminal.say("\n".join(rows), "`auc examples NAME` shows one, and `-o FOLDER` copies it.")

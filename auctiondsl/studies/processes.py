@@ -1,7 +1,8 @@
 """A pool of local processes.
 
-The standard library's pool does not serve: one crashed worker fails every task in it, and its
-workers import the user's script again, which starts the work again unless it has a main guard.
+No library's pool serves. In the standard one and in loky's, a worker that is killed fails every
+task. Pebble's survives that, but it must either fork, which is unsafe beside a solver's threads, or
+import the user's script again, which starts the work again unless the script has a main guard.
 """
 
 import os

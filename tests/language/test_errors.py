@@ -110,7 +110,88 @@ MEANING = [
     (BUYER + "valuation additive\nprior »iid(uniform(1), 3)", "3 values for 2 items"),
     (BUYER + "valuation additive\nsupport (1, 1)\nprior »iid(uniform(2), 2)", "(2, 2) is not in"),
 ]
+GENERAL = PAIR + "valuation general\noutcomes keep, trade\n"
+VALUED = GENERAL + "value type\n"
+EXPRESSIONS = [
+    ("let x = [1, 2][»0]", "no member 0: its positions are 1 to 2"),
+    ("let x = [1, 2][»3/2]", "no member 3/2"),
+    ("let x = »5[1]", "expected a sequence"),
+    ("let x = »if(1, 2)", "if takes 3 arguments"),
+    ("let f(n) = if(n, n * »f(n - 1), 1)", "f cannot call itself"),
+    ("let f(n) = »g(n)\nlet g(n) = f(n)\nlet x = g(1)", "g is not defined yet"),
+    ("let f(a, »a) = a", "two arguments named a"),
+    ("let f(a) = a\nlet x = »f(1, 2)", "Write f(a)"),
+    ("let f(a) = a\nlet x = »f", "f needs arguments"),
+    ("let f(a) = 1 / »a\nlet x = f(0)", "when a = 0"),
+    ("let f(a) = a + »k\nlet x = [f(1) for k in 1..2]", "unknown name k"),
+    ("let x = binomial(4, »1/2)", "whole numbers"),
+    ("bidders a, b\nitems b, a\nlet x = [1, 2][»a]", "two positions: it is item 2 and bidder 1"),
+    ("let x = [v for (v, p) in »interval(0, 1)]", "cannot run over the points of an interval"),
+    ("let x = »interval(2, 1)", "from 2 to 1 is empty"),
+    ("let x = »interval(1, 1)", "{ 1: 1 }"),
+    ("let x = interval(»-1, 1)", "-1 is negative"),
+    (TWO + "»support 1..2\nprior iid(interval(1, 2), 2)", "the prior has intervals"),
+    (BUYER + "valuation xor\nprior »interval(0, 1)", "Try a finite grid"),
+    (TWO + "prior iid(interval(0, 1), 2)\nlies »report < type", "Try a finite grid"),
+    (TWO + "prior iid(interval(0, 1), 2)\n»maximize types[1] * revenue", "Try a finite grid"),
+]
+DESIGN = [
+    (PAIR + "maximize revenue * »share(1)", "a product of two quantities"),
+    (PAIR + "require welfare / »revenue >= 1", "Multiply it out"),
+    (PAIR + "maximize min(»revenue, 2)", "not linear"),
+    (PAIR + "maximize (»revenue > 1) * 2", "not linear"),
+    (PAIR + "maximize »revenue >= 1", "cannot be a comparison"),
+    (PAIR + "require »revenue > 1", "strict inequality"),
+    (PAIR + "require »revenue != 1", "cannot use !="),
+    (PAIR + "require »revenue", "one comparison"),
+    (PAIR + "require »gets(1, 1) >= 0", "valuation single-item has no gets"),
+    (VALUED + "require »share(1) >= 0", "It has chance(OUTCOME)"),
+    (VALUED + "require chance(»3) >= 0", "The outcomes are keep, trade"),
+    (PAIR + "require payment(»3) >= 0", "there is no bidder 3"),
+    (PAIR + "require always types[»3] * revenue >= 0", "when types = (1, 1)"),
+    (PAIR + "maximize »revnue", "Did you mean revenue?"),
+    (PAIR + "maximize revenue\n»minimize welfare", "a second objective"),
+    (PAIR + "let x = »revenue", "only in a claim, maximize"),
+    (PAIR + "budget »-1", "the budget -1 is negative"),
+    (PAIR + "budget »eve: 1", "unknown bidder eve"),
+    (PAIR + "budget 1: 1\n»budget 1: 2", "a second budget statement for bidder 1"),
+    (PAIR + "lies »types[1] > 1", "only in value"),
+    (PAIR + "»cost 2", "procurement 10"),
+    (PAIR + "»objective welfare", "maximize welfare"),
+    (PAIR + "»valuation general\noutcomes 0, 1", "needs its value statement"),
+    (PAIR + "»valuation general\nvalue type", "needs its outcomes statement"),
+    (PAIR + "»outcomes 0, 1", "Add the line: valuation general"),
+    (GENERAL + "»value 1: type", "bidder 2 has no value statement"),
+    (GENERAL + "value 1 / »(type - 2)", "type = 2, outcome = keep"),
+    (VALUED + "»items 2", "items has no meaning"),
+    (PAIR + "outcomes a, »a", "listed twice"),
+    (PAIR + "»outcomes none, 1, 2", "none stands for its position, 1"),
+    (TWO + "procurement 4\nprior { (1, »5): 1 }", "the cost 5 is above 4"),
+    (TWO + "procurement 4\nprior iid(»interval(1, 5), 2)", "the cost 5 is above 4"),
+    (BUYER + "valuation additive\nprocurement 4\nprior iid(uniform(1, »5), 2)", "the cost 5"),
+    (PAIR + "procurement »0", "worth more than 0"),
+    (PAIR + "procurement 4\n»budget 1", "a procurement cannot have a budget"),
+    (PAIR + "procurement 4\n»payments forbidden", "cannot have payments forbidden"),
+]
+CLAIMS = [
+    (PAIR + "claim »revenue > 1", "The best value of the objective is optimum"),
+    (PAIR + "claim revenue(»second_prize) > 1", "Did you mean second_price?"),
+    (PAIR + "claim revenue(»vcg(1)) > 1", "vcg takes no arguments"),
+    (PAIR + "let n = 2\nclaim optimum(»n=3) > 1", "change let to param on line 3"),
+    (PAIR + "let m = mechanism(»shares=1)", "Did you mean share?"),
+    (PAIR + "let m = »mechanism(payment=1)", "needs share="),
+    (PAIR + "let m = mechanism(share=»bid[1])", "Did you mean bids?"),
+]
+MISTAKES = SYNTAX + MEANING + EXPRESSIONS + DESIGN + CLAIMS
+DOUBLING = "let f0() = 1\n" + "".join(f"let f{k + 1}() = f{k}() + f{k}()\n" for k in range(50))
 LIMITS = [
+    (DOUBLING + "let x = »f50()", "steps or more"),
+    (DOUBLING + "let x = [»f15() for i in 1..1000]", "steps or more"),
+    ("let x = »binomial(10^9, 10^8)", "4,000 digits"),
+    ("let x = »prod(1..10^5)", "4,000 digits"),
+    ("let x = [p for (v, p) in »iid(uniform(1..10), 30)]", "points or more"),
+    ("bidders 30\nprior iid(uniform(1, 2), 30)\n»require always revenue >= types[1]", "profiles"),
+    ("bidders 1\nprior uniform(1..10^4)\nlies »report < type", "steps or more"),
     ("bidders »10^9", "the limit is 1,000,000"),
     ("let x = " + "(" * 100 + "»(1" + ")" * 101, "nested too deeply"),
     ("»let x = " + "-" * 2_000 + "1", "nested too deeply"),
@@ -129,8 +210,8 @@ LIMITS = [
 
 @pytest.mark.parametrize(
     ("marked", "said", "kind"),
-    [(*case, InputError) for case in SYNTAX + MEANING] + [(*case, LimitError) for case in LIMITS],
-    ids=[said for _, said in SYNTAX + MEANING + LIMITS],
+    [(*case, InputError) for case in MISTAKES] + [(*case, LimitError) for case in LIMITS],
+    ids=[said for _, said in MISTAKES + LIMITS],
 )
 def test_a_mistake_is_placed_and_explained(
     marked: str, said: str, kind: type[AuctionError]
@@ -156,7 +237,7 @@ def test_the_whole_message() -> None:
 
 def test_a_damaged_file_loads_or_is_refused_in_our_words() -> None:
     rng = random.Random(0)
-    paths = sorted((Path(__file__).parents[1] / "cases").glob("[bms]*/*.auc"))
+    paths = sorted((Path(__file__).parents[1] / "cases").glob("[bcdms]*/*.auc"))
     scraps = [*'()[]{},:=^/-\n"', "..", " for ", " in ", " if ", " not ", "0", "xor", "()", "[]"]
     refused = 0
     for _ in range(1_000):

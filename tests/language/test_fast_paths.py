@@ -17,6 +17,13 @@ from auctiondsl.language.evaluation import vectorised
 from auctiondsl.language.syntax import tokens
 
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
+#: An argument of `f` has the name of a loop's variable, and `ceil` is not the usual one.
+DEFINITIONS = """
+let t = [2, 1/3, 0, 5]
+let f(b, c) = if(b > c, b - c, t[2] / c)
+let g(s) = f(s[2], s[1]) + len(t)
+let ceil(x) = 2 * x
+"""
 
 
 def without_arrays() -> AbstractContextManager[object]:
@@ -25,7 +32,7 @@ def without_arrays() -> AbstractContextManager[object]:
 
 def outcome(text: str, folder: Path | None = None) -> object:
     try:
-        return parse(text, folder=folder).joint
+        return parse(DEFINITIONS + text, folder=folder).joint
     except AuctionError:
         return "refused"
 
@@ -35,8 +42,15 @@ def _compounds(inner: st.SearchStrategy[str]) -> st.SearchStrategy[str]:
     return st.one_of(
         st.builds("({} {} {})".format, inner, signs, inner),
         st.builds("({} {} {} {} {})".format, inner, signs, inner, signs, inner),
-        st.builds("{}({})".format, st.sampled_from(["abs", "floor", "ceil", "-", "+"]), inner),
-        st.builds("{}({}, {})".format, st.sampled_from(["min", "max", "sum"]), inner, inner),
+        st.builds("{}({})".format, st.sampled_from(["abs", "floor", "ceil", "round", "-"]), inner),
+        st.builds(
+            "{}({}, {})".format, st.sampled_from(["min", "max", "sum", "prod", "f"]), inner, inner
+        ),
+        st.builds("if({}, {}, {})".format, inner, inner, inner),
+        st.builds("g([{}, {}])".format, inner, inner),
+        st.builds(
+            "{}[1 + floor({}) % 3]".format, st.sampled_from(["t", "[a, b, 1]", "[a, 2]"]), inner
+        ),
         st.builds("({})^{}".format, inner, st.sampled_from(["2", "-1", "0", "floor(a)"])),
         st.builds("(not {})".format, inner),
         st.builds("sum([k * {} for k in 1..3 if k != 2])".format, inner),
@@ -55,6 +69,7 @@ LOOPS = st.sampled_from(
         "for (a, b) in [(1, 2), (3, 1/2), (0, 2^62)]",
         "for c in 1..2 for (a, b) in [(c, 2), (3, c / 5)]",
         "for a in 1..4 if a != 2 for b in 0..1",
+        "for (a, b) in weights { 1: 1, 3: 2, 4: 1 }",
     ]
 )
 
@@ -90,6 +105,10 @@ def test_table_expressions_over_arrays(
         ("bidders 2", "(a, b): (9 - max(a, b)) * (1 + a * b % 5) for a in 1..8 for b in 1..8"),
         ("bidders 1", "a: a != 2 and 1 / (a - 2)^2 for a in 1..5"),
         ("bidders 3", "[1 + 2 * (i == a) for i in 1..3]: 10^30 / a for a in 1..3"),
+        ("bidders 1", "[3, 1, 4][k]: if(k > 1, 1 / (k - 1), round(k / 2)) for k in 1..3"),
+        ("bidders 1\nlet f(s, k) = prod(s) * s[k]", "a: f([a, 2], 1 + a % 2) for a in 1..4"),
+        ("bidders 1\nlet d = uniform(1, 2, 2)", "a + b: p * q for (a, p) in d for (b, q) in d"),
+        ("bidders ann, bob", "(a, bob): a + ann for a in 1..3"),
         ("bidders 2", "v: w for ((a, b), w) in [((1, 2), 3)] for v in [(a, b), (b, a)]"),
         ("bidders 2\nitems 2\nvaluation additive", "((a, 1), (2, a / 2)): a for a in 1..3"),
     ],

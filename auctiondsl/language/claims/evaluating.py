@@ -18,6 +18,7 @@ from auctiondsl.language.claims.quantities import (
     require_parameters,
 )
 from auctiondsl.language.claims.reading import WrittenClaim
+from auctiondsl.language.evaluation.equality import equal
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.loops import with_variables
 from auctiondsl.language.forms.numbers import operands, rounded
@@ -214,7 +215,7 @@ class _ClaimEvaluator(Evaluator):
         self, sign: str, sides: tuple[Value, Value], nodes: tuple[Node, Node]
     ) -> bool | None:
         if sign in ("==", "!=") and not any(isinstance(side, Bounds) for side in sides):
-            return self.equal(*sides) == (sign == "==")
+            return equal(*sides, self.budget) == (sign == "==")
         return compared(sign, *map(self.as_operand, sides, nodes))
 
     def logic(self, node: Logic) -> Value:

@@ -8,6 +8,7 @@ from typing import Any
 from auctiondsl.errors import AuctionError, InputError, LimitError, Place
 from auctiondsl.exact.arithmetic import COMPARISONS, Number, checked, simplest
 from auctiondsl.language.evaluation import misnomers
+from auctiondsl.language.evaluation.equality import equal
 from auctiondsl.language.evaluation.functions import STEPS_PER_CALL, Function
 from auctiondsl.language.evaluation.loops import each, with_variables
 from auctiondsl.language.evaluation.points import weighted_points
@@ -20,7 +21,6 @@ from auctiondsl.values.distributions import Distribution
 from auctiondsl.values.recipes import SIMPLE_AUCTIONS, SimpleRecipe
 from auctiondsl.values.value import (
     Cell,
-    Described,
     Label,
     Unknown,
     Value,
@@ -336,7 +336,7 @@ class Evaluator:
         for k, sign in enumerate(node.operators):
             right = self.value(node.operands[k + 1])
             if sign in ("==", "!="):
-                holds = self.equal(left, right) == (sign == "==")
+                holds = equal(left, right, self.budget) == (sign == "==")
             elif isinstance(left, Cell) and (isinstance(right, Cell) or type(right) is str):
                 holds = COMPARISONS[sign](left.order(right), 0)
             elif isinstance(right, Cell) and type(left) is str:
@@ -351,44 +351,8 @@ class Evaluator:
             left = right
         return 1
 
-    def equal(self, left: Value, right: Value) -> bool:
-        if is_number(left) and is_number(right):
-            return bool(left == right)
-        if isinstance(left, Cell) or isinstance(right, Cell):
-            cell, other = (left, right) if isinstance(left, Cell) else (right, left)
-            if is_number(other) or isinstance(other, str | Cell):
-                return bool(cell.equals(other))
-        elif isinstance(left, tuple) and isinstance(right, tuple):
-            self.budget.spend(len(left))
-            return len(left) == len(right) and all(map(self.equal, left, right))
-        elif unknown := next((s for s in (left, right) if isinstance(s, Unknown)), None):
-            raise unknown.refusal()
-        elif _by_position(left, right):
-            return bool(_position(left) == _position(right))
-        elif _by_value(left, right):
-            return bool(left == right)
-        raise InputError(f"cannot compare {described(left)} with {described(right)}")
-
     def logic(self, node: syntax.Logic) -> Value:
         for operand in node.operands:
             if bool(self.number(operand)) == node.decisive:
                 return int(node.decisive)
         return int(not node.decisive)
-
-
-def _position(value: Value) -> Value:
-    return value.number() if isinstance(value, Label) else value
-
-
-def _by_position(left: Value, right: Value) -> bool:
-    """Whether two values are compared as numbers. Two items are told apart by their names."""
-    sides = left, right
-    if all(isinstance(side, Label) and "item" in side.positions for side in sides):
-        return False
-    return all(isinstance(side, Label) or is_number(side) for side in sides)
-
-
-def _by_value(left: Value, right: Value) -> bool:
-    if isinstance(left, str):
-        return isinstance(right, str)
-    return type(left) is type(right) and not isinstance(left, Distribution | Described)
