@@ -16,7 +16,7 @@ from auctiondsl.problem.types import Profile, Type, type_text
 from auctiondsl.wording import counted
 
 #: A fraction longer than this is shown by its decimal alone: in a table, and in a sentence.
-_CELL, _SENTENCE = 24, 64
+_CELL, LONGEST_EXACT = 24, 64
 #: The longest fraction that a column of fractions may have.
 _COLUMN = 15
 #: Characters across the terminal.
@@ -37,7 +37,7 @@ def decimal(value: Fraction, digits: int = 6, rounding: str = NEAREST) -> str:
 def amount(value: Fraction, auction: Auction | None = None) -> str:
     """`316/21 = 1896/126 ≈ 15.0476`: lowest terms, over the prior's denominator, and rounded."""
     text = number_text(value)
-    if len(text) > _SENTENCE:
+    if len(text) > LONGEST_EXACT:
         digits = max(map(len, text.lstrip("-").split("/")))
         return f"≈{decimal(value, 12)} (the exact number has {digits:,} digits)"
     if value.denominator == 1:
@@ -46,6 +46,8 @@ def amount(value: Fraction, auction: Auction | None = None) -> str:
     if max(value.denominator, 24) < own <= 10**4 and not own % value.denominator:
         text += f" = {number_text(value * own)}/{own}"
     shown = decimal(value)
+    if shown.endswith(".00000"):  # That would pass for a whole number.
+        shown = decimal(value, 12)
     return f"{text} {'=' if Fraction(shown) == value else '≈'} {shown}"
 
 

@@ -35,7 +35,8 @@ def supports_table(auction: Auction, most: int) -> Table:
     whose = f"each of the first {_BIDDERS:,} bidders"
     whose = whose if len(auction.bidders) > _BIDDERS else "each bidder"
     caption = f"The types that {whose} may have."
-    return Table(caption, ("bidders", "types", "support"), rows[:most], {1}, len(rows))
+    noun = "boxes" if auction.continuous else "types"
+    return Table(caption, ("bidders", noun, "support"), rows[:most], {1}, len(rows))
 
 
 def numbered_types_table(auction: Auction, most: int) -> Table:

@@ -7,6 +7,7 @@ from auctiondsl.errors import printable
 from auctiondsl.exact.numbers import count_text, number_text
 from auctiondsl.presentation.blocks import Block, Table
 from auctiondsl.presentation.text import (
+    LONGEST_EXACT,
     UP,
     amount,
     brief,
@@ -20,6 +21,8 @@ from auctiondsl.reporting.methods import describer
 from auctiondsl.solution import Solution
 from auctiondsl.wording import counted
 
+#: A bound that is longer than this is given as a decimal, rounded outward.
+_SHORT = 16
 _WELFARE = Linear.of({Term("welfare"): 1})
 
 
@@ -40,10 +43,14 @@ def _label(name: str) -> str:
 
 def _beside(value: Fraction, rounded: str, way: str) -> str:
     """A bound's decimal, after the exact number if that is short."""
-    exact = brief(value)
-    if Fraction(rounded) == value or exact == str(value.numerator):
-        return amount(value)
-    return f"{rounded} (rounded {way})" if "≈" in exact else f"{exact} ≈ {rounded}"
+    exact = number_text(value)
+    if len(exact) <= _SHORT:
+        return (
+            amount(value)
+            if value in (Fraction(rounded), value.numerator)
+            else f"{exact} ≈ {rounded}"
+        )
+    return rounded if Fraction(rounded) == value else f"{rounded} (rounded {way})"
 
 
 def headline(solution: Solution) -> list[tuple[str, str]]:
@@ -186,16 +193,16 @@ def _obeyed(auction: Auction) -> str:
 def _bound_texts(solution: Solution) -> tuple[str, str]:
     """The objective and its bound for a sentence that must stay true when they are shortened."""
     exact = number_text(solution.objective), number_text(solution.bound)
-    if max(map(len, exact)) <= 64:
+    longest = max(map(len, exact))
+    if solution.status == "optimal":
+        return (
+            exact if longest <= LONGEST_EXACT else (f"about {decimal(solution.bound, 12)}", "that")
+        )
+    if longest <= _SHORT:
         return exact
     low, high = outward(solution.lower_bound, solution.upper_bound)
-    if solution.status == "optimal":
-        return f"about {decimal(solution.objective, 12)}", "that"
-    return (
-        (f"at most {high}", low)
-        if solution.auction.objective.minimize
-        else (f"at least {low}", high)
-    )
+    minimize = solution.auction.objective.minimize
+    return (f"at most {high}", low) if minimize else (f"at least {low}", high)
 
 
 def statement(solution: Solution) -> str:

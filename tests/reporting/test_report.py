@@ -201,7 +201,7 @@ def test_a_menu_comes_first_on_fitted_axes_and_the_prior_is_folded(page, tmp_pat
 
 
 def test_a_learnt_auction_gets_a_page_that_claims_no_optimum(auc, tmp_path):
-    stored = min((CASES.parent / "frozen").glob("learnt-*.json"))
+    stored = CASES.parent / "frozen/learnt-1-reserves.json"
     assert auc("report", stored, "-o", tmp_path / "a.html").status == 0
     shown, learnt = Page((tmp_path / "a.html").read_text(encoding="utf-8")), load_learnt(stored)
     assert "its revenue is an estimate" in shown.text
@@ -216,7 +216,8 @@ def test_a_learnt_auction_gets_a_page_that_claims_no_optimum(auc, tmp_path):
     "text",
     [
         "bidders 40\nprior iid(uniform(1..3), 40)",
-        "bidders 40\nitems 2\nvaluation additive\nprior iid(iid(uniform(1, 2), 2), 40)\nconcept bic",
+        "bidders 40\nprior iid(uniform(1..3), 40)\nconcept bayesian\nmaximize welfare",
+        "bidders 40\nprior mixture { iid(uniform(1, 2), 40): 1/2, iid({ 2: 1 }, 40): 1/2 }",
     ],
 )
 def test_a_prior_too_large_to_list_gets_a_page(page, text):

@@ -87,6 +87,15 @@ def test_a_bound_past_the_range_of_floats_is_shown(solve, auc, tmp_path):
     assert auc("report", proof, "-o", tmp_path / "a.tex").status == 0
 
 
+def test_continuous_values_get_two_bounds_rounded_outward(solve):
+    text = "bidders 1\nitems 2\nvaluation additive\nprior iid(interval(0, 1), 2)"
+    run, exact = solve(text, "--gap", "0.1"), solve(text, "--gap", "0.1", "--json").json
+    low, high = map(Fraction, re.findall(r"(0\.\d+)[^\n]*, (?:checked|proved)\n", run.out))
+    assert low <= Fraction(exact["objective"]) < Fraction(exact["bound"]) <= high
+    assert (run.status, exact["status"], exact["profiles"]) == (0, "bounded", None)
+    assert "optimal" not in run.out
+
+
 def test_general_outcomes_go_by_their_names(solve):
     out = solve(TRADE).out
     assert "Welfare: 7/4 = 1.75, proved optimal\nRevenue: " in out

@@ -75,7 +75,7 @@ def report(
     """
     if not isinstance(subject, Auction | Solution | Learnt):
         raise InputError(
-            f"a report is about an auction, a solution or a learnt auction, not {type(subject).__name__}",
+            f"expected an auction, a solution or a learnt auction, not {type(subject).__name__}",
             "Read an .auc file with load, or a certificate with verify.",
         )
     form = require_format(path)
