@@ -41,7 +41,8 @@ def run(args: Namespace) -> int:
     from auctiondsl.errors import printable
     from auctiondsl.exact.numbers import number_text
     from auctiondsl.exporting.api import export, format_of
-    from auctiondsl.presentation.text import heading, plural
+    from auctiondsl.presentation.text import heading
+    from auctiondsl.wording import counted
 
     format_of(args.output)
     options.require_output(args, args.file)
@@ -61,7 +62,7 @@ def run(args: Namespace) -> int:
         exact = {"factor": number_text(written.factor)}
         terminal.say_json({"status": "written", **asdict(written), **exact})
     else:
-        size = f"{plural(written.variables, 'variable')} and {plural(written.rows, 'row')}"
+        size = f"{counted(written.variables, 'variable')} and {counted(written.rows, 'row')}"
         wrote = f"Wrote {printable(args.output)}: formulation {written.formulation}, {size}."
         notes = [textwrap.fill(note, 100, break_long_words=False) for note in written.notes]
         terminal.say("\n".join([heading(auction), *auction.notes]), "\n".join([wrote, *notes]))

@@ -110,10 +110,6 @@ def bids_text(auction: Auction, bids: Type | Profile, write: Format = money) -> 
     return type_text(auction.told(bids), auction.items, write)
 
 
-def plural(count: int, noun: str) -> str:
-    return counted(count, noun)
-
-
 def some(texts: Sequence[str], most: int = 8) -> str:
     """A list with commas, and its middle left out if it is long."""
     return ", ".join(texts if len(texts) <= most else [*texts[: most - 2], "...", texts[-1]])
