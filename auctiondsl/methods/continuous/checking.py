@@ -65,13 +65,15 @@ def _proof(
 
 MECHANISMS: tuple[MechanismKind[Any], ...] = (
     _mechanism(
-        "scores",
+        "continuous scores",
         scores.ScoreAuction,
         stored.read_scores,
         stored.written_scores,
         scores.check_scores,
     ),
-    _mechanism("menu", menus.Menu, stored.read_menu, stored.written_menu, menus.check_menu),
+    _mechanism(
+        "continuous menu", menus.Menu, stored.read_menu, stored.written_menu, menus.check_menu
+    ),
     _mechanism(
         "posted prices",
         posted.PostedPrices,
