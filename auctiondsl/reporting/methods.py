@@ -4,7 +4,8 @@ A method's folder has a `describing.py` with these functions:
 
 - `mechanism_blocks(mechanism)` and `proof_blocks(certificate)`, which give words and tables;
 - `proof_size(proof)`, which gives a phrase such as "12 multipliers";
-- perhaps `figures(certificate)`, which gives the pictures that the page begins with.
+- perhaps `figures(certificate)` and `proof_figures(certificate)`, which give the page's pictures of
+  the mechanism and of the proof.
 """
 
 from collections.abc import Callable

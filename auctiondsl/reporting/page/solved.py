@@ -82,6 +82,8 @@ def _proof(solution: Solution) -> Iterator[Block]:
         yield from cut_tables(own(solution.certificate), _ROWS)
     else:
         yield from account(solution).blocks()
+    if draw := describer(solution.certificate.proof, "proof_figures"):
+        yield from draw(solution.certificate)
     if solution.status == "impossible":
         return
     name = objective_name(solution.auction)
