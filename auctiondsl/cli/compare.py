@@ -2,7 +2,7 @@
 
   auc compare collectors.auc
 
-Each row has its exact revenue, share of the optimum, welfare and chance of a sale. A row gets
+Each row has its exact objective, share of the optimum, welfare and chance of a sale. A row gets
 10 seconds, and the file's own optimum 60; --time-limit sets both. One that needs more says so.
 """
 
@@ -28,5 +28,5 @@ def run(args: Namespace) -> int:
         terminal.say(*comparison_text(comparison))
     # Only a limit that the user set makes a costly side row an early stop.
     needed = comparison.rows if args.time_limit is not None else [comparison.optimum]
-    short = any(row.stopped for row in needed)
+    short = comparison.optimum.status == "skipped" or any(row.stopped for row in needed)
     return terminal.STOPPED if short or comparison.interrupted else terminal.DONE

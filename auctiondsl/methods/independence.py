@@ -1,16 +1,16 @@
 """The checker's rules that the methods for independent bidders share."""
 
 from auctiondsl.certificates.require import require
-from auctiondsl.mechanisms.formulas import independent_marginals
+from auctiondsl.mechanisms.formulas import independent_marginals, marginals
 from auctiondsl.mechanisms.stakes import Stakes, stakes_of
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint
 
 
 def checked_marginals(auction: Auction) -> tuple[Joint, ...]:
-    marginals = independent_marginals(auction) or ()
-    require("independent", marginals, "the bidders are not shown to be independent")
-    return marginals
+    independent = independent_marginals(auction)
+    require("independent", independent, "the bidders are not shown to be independent")
+    return marginals(auction)
 
 
 def checked_stakes(auction: Auction) -> list[Stakes]:

@@ -157,8 +157,3 @@ def comparison_json(comparison: Comparison) -> dict[str, object]:
         "rows": list(map(_plain, comparison.records())),
         "notes": auction.notes,
     }
-
-
-def comparison_cells(row: Contender) -> list[str]:
-    figure, note = _objective_and_note(row, minimize=False)
-    return [row.name, figure, "", _share(row.share), _figure(row.welfare), _chance(row.sale), note]

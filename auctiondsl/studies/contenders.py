@@ -15,11 +15,16 @@ from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import performance
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
+from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.mechanisms.stakes import objective_from, stakes_of
 from auctiondsl.mechanisms.totals import Totals, shortcut
 from auctiondsl.methods.choosing import choose
+from auctiondsl.methods.continuous import simple as continuous
 from auctiondsl.methods.size import model_size
+from auctiondsl.methods.symmetric.multisets import exchangeable
+from auctiondsl.methods.symmetric.symmetry import market_is_symmetric
 from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.priors.finite import Joint
 from auctiondsl.problem.rules import Linear, Term
 from auctiondsl.problem.types import Profile
 from auctiondsl.solution import Solution, solve
@@ -114,7 +119,7 @@ class Bench:
         except LimitError as error:
             note = f"too costly: {error.message}"
         except InputError as error:
-            note = error.message
+            return Contender(name, "skipped", note=error.message)
         return Contender(name, "skipped", note=note or self._why_stopped(), stopped=True)
 
     def _why_stopped(self) -> str:
@@ -143,11 +148,22 @@ class Bench:
         self._require_time(len(profiles), "profiles to run", _PROFILES_A_SECOND)
         return mechanism_conduct(mechanism, profiles, self._watch)
 
+    def _profiles_to_run(self, mechanism: Mechanism) -> Joint:
+        """VCG's totals do not depend on the order of like bidders, so one order stands for all."""
+        auction = self._auction
+        anonymous = isinstance(mechanism, Vcg) and market_is_symmetric(auction)
+        if anonymous and (prior := exchangeable(auction)):
+            bids = len(prior.weights) * len(auction.bidders)
+            self._require_time(bids, "bids in multisets to run", _PROFILES_A_SECOND)
+            return Joint.from_rows(prior.rows())
+        self._require_time(auction.joint.size, "profiles to run", _PROFILES_A_SECOND)
+        return auction.joint
+
     def _by_running(self, mechanism: Mechanism) -> Totals:
         if isinstance(mechanism, PriceMechanism):
             return Totals.of(performance(mechanism))
-        self._require_time(self._auction.joint.size, "profiles to run", _PROFILES_A_SECOND)
-        return Totals.of(performance(_Timed(self._auction, mechanism, self._watch)))
+        timed = _Timed(self._auction, mechanism, self._watch)
+        return Totals.of(performance(timed, self._profiles_to_run(mechanism)))
 
     def _totals(self, mechanism: Mechanism) -> Totals:
         found = shortcut(mechanism)
@@ -194,17 +210,27 @@ class Bench:
         found = simple_auction(self._auction, name, optimal=self._optimal, check=self._watch.check)
         return self._given(found.mechanism, _prices(name, found.prices))
 
-    def _undefined(self, feature: str | None) -> Contender:
+    def _on_intervals(self, name: str) -> Contender:
+        found = continuous.simple_auction(self._auction, name, check=self._watch.check)
+        revenue = found.mechanism.revenue()
+        note = "; ".join(filter(None, [_prices(name, found.prices), found.inexact]))
+        return Contender(self._name, "exact", revenue, note=note, objective=revenue)
+
+    def _undefined(self, feature: str) -> Contender:
         return Contender(self._name, "unfit", note=f"not defined with {feature}")
 
     def simple_auctions(self) -> Iterator[tuple[str, Work]]:
         """These are deterministic."""
         auction = self._auction
-        if not (names := simple_names(auction)):
-            yield "simple auctions", partial(self._undefined, auction.features[0])
+        names, work = simple_names(auction), self._simple
+        if auction.continuous:
+            names, work = continuous.simple_names(auction), self._on_intervals
+        if not names:
+            market = "valuation general" if auction.general else "intervals and these rules"
+            yield "simple auctions", partial(self._undefined, market)
         for name in names:
             if name != "vcg" or "second_price" not in names:
-                yield ROW_NAMES[name], partial(self._simple, name)
+                yield ROW_NAMES[name], partial(work, name)
 
     def lookaheads(self) -> Iterator[tuple[str, Work]]:
         """These follow the auction's concept."""

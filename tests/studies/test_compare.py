@@ -5,6 +5,8 @@ from pathlib import Path
 import pytest
 
 import auctiondsl as ad
+from auctiondsl.studies.comparison import informed
+from auctiondsl.studies.contenders import Contender
 
 CASES = Path(__file__).parent.parent / "cases"
 APPENDIX_D = CASES / "single-item" / "appendix-d.auc"
@@ -78,3 +80,77 @@ def test_a_solution_in_hand_is_reused_only_for_its_own_auction():
 
 def test_mistakes_that_would_spoil_every_row_are_errors(auc):
     assert "unknown solver" in auc("compare", APPENDIX_D, "--solver", "hihgs").err
+
+
+def rows_of(text, **options):
+    return {row.name: row for row in ad.compare(ad.parse(text), **options).rows}
+
+
+def test_many_bidders_are_compared_as_far_as_formulas_go():
+    comparison = ad.compare(ad.parse("bidders 5000\nprior iid(uniform(1..10), 5000)"))
+    rows = {row.name: row for row in comparison.rows}
+    assert rows["best posted price"].revenue == 10 - 10 * Fraction(9, 10) ** 5000
+    assert rows["second price"].share < rows["Myerson, as if independent"].share == 1
+    assert "about 10^5000 profiles" in rows["2-lookahead"].note
+    assert "Fraction(" in repr(comparison) and "(optimal)" in str(comparison)
+
+
+def test_an_auction_that_breaks_a_rule_is_no_row(auc, tmp_path):
+    path = tmp_path / "budget.auc"
+    path.write_text("bidders 2\nprior iid({ 1: 9/10, 4: 1/10 }, 2)\nbudget 1")
+    run = auc("compare", path, "--json", "--time-limit", 9)
+    rows = {row["name"]: (row["status"], row["revenue"], row["note"]) for row in run.json["rows"]}
+    assert run.status == 0
+    assert rows["second price"] == ("unfit", None, "breaks `budget`")
+    assert rows["best posted price"] == ("exact", "1", "price 1")
+    assert rows["1-lookahead"] == ("unfit", None, "not defined with budget")
+
+
+@pytest.mark.parametrize(
+    ("objective", "expected"),
+    [("revenue - share(1) - share(2) + 1", "5/4"), ("welfare - share(2)", "3/2")],
+)
+def test_rows_are_measured_by_the_files_objective(objective, expected):
+    rows = rows_of(f"bidders 2\nprior iid(uniform(1, 2), 2)\nmaximize {objective}")
+    second, best = rows["second price"], rows["randomised optimum"]
+    assert (second.objective, second.revenue) == (Fraction(expected), Fraction(5, 4))
+    assert second.share == second.objective / best.objective
+
+
+def test_a_procurement_is_compared_in_costs(auc, tmp_path):
+    path = tmp_path / "road.auc"
+    path.write_text("bidders 2\nprocurement 10\nprior iid(uniform(1, 9), 2)")
+    words = " ".join(auc("compare", path).out.split())
+    assert "buyer's gain exactly share buyer pays welfare purchase" in words
+    assert "best posted price 6.75 27/4 100% 0.75 6.75 75.00% price 1" in words
+
+
+def test_general_values_have_only_optima_which_may_not_exist():
+    text = (
+        "bidders 1\nvaluation general\noutcomes 0, 1\nvalue type * outcome\nprior uniform(1, 3)\n"
+    )
+    rows = rows_of(text + "require always chance(1) == 1/2")
+    assert rows["simple auctions"].note == "not defined with valuation general"
+    assert rows["deterministic optimum"].status == "impossible"
+    best = rows["randomised optimum"]
+    assert (best.revenue, best.welfare, best.sale) == (Fraction(1, 2), 1, None)
+
+
+def test_a_bounded_optimum_is_no_worse_than_a_row_that_it_allows():
+    rows = rows_of(APPENDIX_D.read_text(), time_limit=0)
+    best = max(row.revenue for row in rows.values() if row.status == "exact")
+    optima = [row for name, row in rows.items() if name.endswith("optimum")]
+    assert [row.revenue for row in optima] == sorted(max(row.revenue, best) for row in optima)
+    assert [row.bound for row in optima] == sorted(row.bound for row in optima)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_only_checked_rows_make_another_optimal(sign):
+    def row(name, status, objective, bound=None):
+        return Contender(name, status, objective=sign * objective, bound=bound and sign * bound)
+
+    stopped, looser = row("middle", "bounded", 1, 5), [row("loose", "optimal", 3, 3)]
+    helped = informed(stopped, [row("simple", "exact", 3)], looser, sign)
+    assert helped.objective == helped.bound == 3 * sign
+    assert (helped.status, helped.note) == ("bounded", "by simple")
+    assert informed(stopped, [row("strict", "optimal", 3, 3)], looser, sign).status == "optimal"

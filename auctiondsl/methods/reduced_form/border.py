@@ -37,7 +37,7 @@ def in_border_order(population: Population, levels: Iterable[Level], sweep: Swee
     """An order such that, if any set of these levels wins too often, one at its top does.
 
     A level's key is its chance of winning, times the chance that her own type is left and wins no
-    more often. The order is that of Cai, Daskalakis and Weinberg (2012).
+    more often. The order is that of Cai, Daskalakis and Weinberg (arXiv 1112.4572).
     """
     left, keyed = sweep.left.copy(), []
     for level in sorted(levels, key=lambda level: level.reach, reverse=True):

@@ -1,6 +1,7 @@
 """Solve the program, add the rows that its answer breaks, and repeat: in floats, then exactly."""
 
 import itertools
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -117,7 +118,7 @@ class _Search:
             self.rounds += 1
             watch.report(Progress("solving the reduced form", self.rounds))
             scaled = Scaled(self._program.program())
-            if guess := estimate(scaled, backend, watch, guess):
+            if guess := estimate(scaled, backend, watch, guess and replace(guess, near=True)):
                 self._last = scaled, guess
                 point = _rounded(guess.primal, scaled.column_bits)
                 if self._add_broken_rows(point, noise := 1 << _NOISY_PLACES):
