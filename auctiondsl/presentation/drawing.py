@@ -26,6 +26,8 @@ _MORE_COLOURS = (*COLOURS, "#f0e442", "#7f5fa9", "#8c6d31")
 BLANK = "#f1f1ee"
 #: The longest side of a map whose cells are outlined, and of one whose cells hold numbers.
 OUTLINED, NUMBERED = 16, 9
+#: A pale ground that keeps text legible on any colour.
+CHIP = {"boxstyle": "round,pad=0.2", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
 _TICKS = 9
 #: From pale to dark, so that it reads in grey too.
 _SHADES = ("#e9f2b0", "#8fd0b8", "#3aa9c2", "#2468ab", "#22368b")
@@ -143,11 +145,11 @@ def _short(value: float) -> str:
     return f"{value:,.0f}" if 1000 <= abs(value) < 1e6 else f"{value:.3g}"
 
 
-def _number_cells(axes: Any, values: Floats, shown: Any, dark: Any) -> None:
+def _number_cells(axes: Any, values: Floats, shown: Any, dark: Any, **style: Any) -> None:
     size = 9 if values.shape[1] <= 5 else 7
     for row, column in zip(*np.nonzero(shown), strict=True):
         text, ink = _short(values[row, column]), "white" if dark[row, column] else "black"
-        axes.text(column, row, text, ha="center", va="center", c=ink, size=size)
+        axes.text(column, row, text, ha="center", va="center", c=ink, size=size, **style)
 
 
 def heat_map(
@@ -203,7 +205,8 @@ def winner_map(
             blend = np.einsum("irc,ik->rck", chances, rgb[: len(chances)] - rgb[-1]) + rgb[-1]
             _cells(axes, x, y, blend.clip(0, 1))
         if prices is not None:
-            _number_cells(axes, prices, chances.any(axis=0) | (prices != 0), dark=chances[0] > 0.6)
+            sold = chances.any(axis=0) | (prices != 0)
+            _number_cells(axes, prices, sold, dark=np.zeros_like(sold), bbox=CHIP)
         return finished(axes, alt)
 
 

@@ -80,7 +80,7 @@ def money(value: Fraction) -> str:
     return decimal(value, 12) if _is_short_decimal(value) else brief(value)
 
 
-def _rounded(value: Fraction) -> str:
+def approximately(value: Fraction) -> str:
     text = decimal(value)
     return text if Fraction(text) == value else f"≈{text}"
 
@@ -88,7 +88,7 @@ def _rounded(value: Fraction) -> str:
 def chance_format(values: Iterable[Fraction]) -> Format:
     """One way to write all of these: as fractions, or as rounded decimals if any is long."""
     long = (v.denominator > 1 and len(number_text(v)) > _COLUMN for v in values)
-    return _rounded if any(long) else brief
+    return approximately if any(long) else brief
 
 
 def money_format(values: Iterable[Fraction]) -> Format:

@@ -9,6 +9,7 @@ from auctiondsl.presentation.blocks import Table
 from auctiondsl.presentation.labels import BidLabels
 from auctiondsl.presentation.mechanisms import chances_by_name, lots_text, pays_verb, told_price
 from auctiondsl.presentation.text import (
+    approximately,
     chance_format,
     column,
     decimal,
@@ -20,6 +21,8 @@ from auctiondsl.reporting.listed.survey import Prospect, Survey, essence
 
 #: The most items or outcomes that get a column each.
 _COLUMNS = 6
+#: The rows of a long column, and the least denominator of an awkward fraction.
+_LONG, _AWKWARD = 16, 100
 
 
 def _alike(survey: Survey) -> list[list[int]]:
@@ -39,6 +42,13 @@ def _spread_evenly(prospects: list[Prospect], most: int) -> list[Prospect]:
     if len(prospects) <= most:
         return prospects
     return [prospects[round(k * (len(prospects) - 1) / (most - 1))] for k in range(most)]
+
+
+def _money_column(amounts: list[Fraction]) -> list[str]:
+    """A long column is read for its trend, which awkward fractions would hide."""
+    if len(amounts) > _LONG and max(amount.denominator for amount in amounts) >= _AWKWARD:
+        return list(map(approximately, amounts))
+    return column(amounts)
 
 
 def interim_table(survey: Survey, most: int) -> Table:
@@ -62,8 +72,10 @@ def interim_table(survey: Survey, most: int) -> Table:
     else:
         words.append(("gets", [lots_text(auction, option.lottery) for option in options]))
     if auction.payments == "allowed":
-        numbers.append((pays_verb(auction), column(told_price(auction, o) for o in options)))
-    numbers.append(("utility", column(prospect.utility for prospect in shown)))
+        numbers.append(
+            (pays_verb(auction), _money_column([told_price(auction, o) for o in options]))
+        )
+    numbers.append(("utility", _money_column([prospect.utility for prospect in shown])))
     header, cells = zip(*words, *numbers, strict=True)
     whose = "each type of any bidder" if len(groups) == 1 else "each type"
     return Table(

@@ -18,9 +18,8 @@ from auctiondsl.reporting.listed.maps import Maps
 from auctiondsl.reporting.listed.prior_figure import (
     BY_RANK,
     Coordinate,
-    shared_length,
 )
-from auctiondsl.reporting.listed.regions import regions_figure
+from auctiondsl.reporting.listed.regions import fits_a_plane, regions_figure
 from auctiondsl.reporting.listed.survey import ListedMechanism, Survey
 
 
@@ -56,6 +55,6 @@ def mechanism_figures(survey: Survey) -> list[Figure]:
         return []
     if 2 <= len(auction.bidders) <= len(COLOURS):
         return list(Maps(survey.mechanism).figures())
-    if len(auction.bidders) == 1 and shared_length(auction.axes[0]) == 2:
+    if fits_a_plane(auction):
         return [regions_figure(survey)]
     return [_by_own_type(survey.mechanism)]

@@ -9,10 +9,10 @@ from auctiondsl.exact.numbers import Index
 from auctiondsl.extras import optional
 from auctiondsl.mechanisms.tables import Option
 from auctiondsl.presentation.blocks import Figure
-from auctiondsl.presentation.drawing import BLANK, Floats, Unit, canvas, finished, floats
+from auctiondsl.presentation.drawing import BLANK, CHIP, Floats, Unit, canvas, finished, floats
 from auctiondsl.presentation.labels import clipped, option_letter
 from auctiondsl.problem.auction import Auction
-from auctiondsl.reporting.listed.prior_figure import part_name
+from auctiondsl.reporting.listed.prior_figure import part_name, shared_length
 from auctiondsl.reporting.listed.survey import Survey
 from auctiondsl.reporting.listed.tables import option_colours
 
@@ -22,7 +22,10 @@ _LETTERED = 0.003
 #: More types than this would hide the regions.
 _DOTS = 64
 _LETTER = {"ha": "center", "va": "center", "weight": "bold", "zorder": 4}
-_CHIP = {"boxstyle": "circle,pad=0.15", "facecolor": "white", "linewidth": 0, "alpha": 0.85}
+
+
+def fits_a_plane(auction: Auction) -> bool:
+    return len(auction.bidders) == 1 and shared_length(auction.axes[0]) == 2
 
 
 def _ends(coordinates: Floats) -> tuple[float, float]:
@@ -70,7 +73,7 @@ def _paint_regions(axes: Any, survey: Survey, extent: tuple[float, ...], unit: U
             if not inside.all():
                 axes.contour(*plane, inside, [0.5], colors="white", linewidths=0.7)
             centre = plane[:, inside].mean(axis=1)
-            axes.text(*centre, option_letter(k), bbox=_CHIP, size=8, **_LETTER)
+            axes.text(*centre, option_letter(k), bbox=CHIP, size=8, **_LETTER)
 
 
 def _dot_types(axes: Any, survey: Survey, types: Floats) -> None:

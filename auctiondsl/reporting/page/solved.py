@@ -13,6 +13,7 @@ from auctiondsl.reporting.listed.describing import in_full
 from auctiondsl.reporting.listed.figures import mechanism_figures
 from auctiondsl.reporting.listed.incentive_proof import IncentiveAccount
 from auctiondsl.reporting.listed.prior_figure import prior_figure
+from auctiondsl.reporting.listed.regions import fits_a_plane
 from auctiondsl.reporting.listed.supply_proof import SupplyAccount
 from auctiondsl.reporting.listed.survey import ListedMechanism, Survey
 from auctiondsl.reporting.methods import describer
@@ -52,7 +53,7 @@ def _prior(auction: Auction) -> Iterator[Block]:
     # A single profile leaves nothing to draw, here or for the mechanism.
     if auction.joint.size > 1:
         yield prior_figure(auction)
-    if auction.joint.size > 1 and goes_by_number(auction):
+    if auction.joint.size > 1 and goes_by_number(auction) and not fits_a_plane(auction):
         yield listings.numbered_types_table(auction, _ROWS)
     elif auction.joint.size > 8:
         yield listings.supports_table(auction, _ROWS)
