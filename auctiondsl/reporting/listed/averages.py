@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
+from fractions import Fraction
 
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.performance import performance
