@@ -47,6 +47,9 @@ def test_the_language_names_every_simple_auction():
         "param d = { 1: 1 }\nbidders 1\nprior d\nclaim optimum(d={ 5: 1 }) == 5 > optimum",
         BUYER + "claim revenue(menu { (1, 0): 3, (0, 1): 1, (1/3, 0): 1 }) == 2",
         BUYER + "claim welfare(menu { (1/2, 1/2): 2 }) == 1 and welfare(menu { (1, 1): 2 }) == 5/2",
+        "bidders 2\nprior iid(interval(0, 1), 2)\nclaim revenue(second_price(1/2)) == 5/12",
+        "bidders 1\nitems 2\nvaluation additive\nprior iid(interval(0, 1), 2)\n"
+        "claim revenue(menu { (1, 1): 1/2 }) == 7/16 < optimum",
         "bidders 1\nprocurement 5\nprior uniform(1, 4)\nclaim revenue(menu { 1: 2 }) == 3/2",
     ],
 )

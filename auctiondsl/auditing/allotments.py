@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from auctiondsl.auditing.hull import is_lottery_of
 from auctiondsl.errors import InputError
-from auctiondsl.exact.arithmetic import Number
+from auctiondsl.exact.arithmetic import Number, simplest
 from auctiondsl.presentation.text import bidder_name, brief
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.bundled import Bundled
@@ -127,12 +127,13 @@ def _bundles(auction: Auction, chances: Sequence[Number]) -> Holding:
 
 
 def _of_shares(auction: Auction, market: FeasibleSet, shares: Sequence[Number]) -> Allotment:
-    allocation = tuple(map(Fraction, shares))
-    if min(shares) >= 0 and market.allows(allocation):
-        return Allotment(tuple(((1, share),) if share else () for share in allocation), False)
-    largest = max(market.lots(()))
-    holdings = tuple(((share / largest, largest),) if share else () for share in allocation)
-    found = Allotment(holdings, any(0 < share < largest for share in shares))
+    lots = [0, *map(simplest, market.lots(()))]
+    if all(share in lots for share in shares) and market.allows(tuple(map(Fraction, shares))):
+        return Allotment(tuple(((1, share),) if share else () for share in shares), False)
+    largest = max(lots)
+    chances = shares if largest == 1 else [Fraction(share) / largest for share in shares]
+    holdings = tuple(((chance, largest),) if chance else () for chance in chances)
+    found = Allotment(holdings, any(chance.denominator > 1 for chance in chances))
     noun = "chance" if isinstance(market, Units) else "share"
     for i, share in enumerate(shares):
         if not 0 <= share <= largest:
@@ -147,7 +148,7 @@ def _of_shares(auction: Auction, market: FeasibleSet, shares: Sequence[Number]) 
     elif not (
         _fit_slots(market, shares)
         if isinstance(market, Slots)
-        else is_lottery_of(market, allocation)
+        else is_lottery_of(market, list(map(Fraction, shares)))
     ):
         return found._replace(fault=f"no lottery of feasible shares gives {shown(tuple(shares))}")
     return found

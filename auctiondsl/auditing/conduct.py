@@ -1,12 +1,13 @@
 """What a mechanism does at many profiles, in columns that store each distinct value once."""
 
+import itertools
 import math
 import operator
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property, reduce
 from typing import Any
 
 import numpy as np
@@ -24,11 +25,15 @@ from auctiondsl.problem.types import Lot, Profile
 def mapped(function: Callable[..., Any], *columns: Column) -> Column:
     """The function of each row's values. It is called once for each distinct combination."""
     if len(columns) == 1:
-        results, codes = encode(map(function, columns[0].values)), columns[0].codes
-    else:
-        rows, codes = zipped(columns, len(columns[0].codes))
-        results = encode(function(*row) for row in rows)
-    return Column(results.values, results.codes[codes])
+        return Column(list(map(function, columns[0].values)), columns[0].codes)
+    rows, codes = zipped(columns, len(columns[0].codes))
+    return Column(list(itertools.starmap(function, rows)), codes)
+
+
+def merged(column: Column) -> Column:
+    """The same, with equal values stored once."""
+    values, codes = encode(column.values)
+    return Column(values, codes[column.codes])
 
 
 def first_row(column: Column, code: int) -> int:
@@ -84,8 +89,11 @@ class Profiles:
     def mean(self, column: Column) -> Fraction:
         """On average over the prior."""
         weights = sums_by(column.codes, self.weights, len(column.values)).tolist()
-        total = sum(value * weight for value, weight in zip(column.values, weights, strict=True))
-        return Fraction(total) / self.auction.joint.total
+        # Whole numbers add far faster than fractions, so like denominators are summed first.
+        tops: dict[int, int] = defaultdict(int)
+        for value, weight in zip(column.values, weights, strict=True):
+            tops[value.denominator] += value.numerator * weight
+        return sum(map(Fraction, tops.values(), tops), Fraction(0)) / self.auction.joint.total
 
     def known_by(self, bidder: int) -> Column:
         """What her values depend on: her type, or with interdependent values the profile."""
@@ -115,7 +123,7 @@ class Conduct:
     @cached_property
     def holdings(self) -> list[Column]:
         seats = range(len(self.payments))
-        return [mapped(lambda a, i=i: a.holdings[i], self.allotments) for i in seats]
+        return [merged(mapped(lambda a, i=i: a.holdings[i], self.allotments)) for i in seats]
 
     @cached_property
     def received(self) -> list[Column]:
@@ -125,10 +133,15 @@ class Conduct:
     def valued(self, bidder: int, counted: Callable[[Fraction], Number]) -> Column:
         """The average over the coins of some function of her value for her lot."""
 
-        def at(known: Any, holding: Holding) -> Number:
-            return sum(p * counted(self.profiles.worth(bidder, known, lot)) for p, lot in holding)
+        def at(known: int, holding: Holding) -> Number:
+            return reduce(operator.add, [p * worth(known, lot) for p, lot in holding] or [0])
 
-        return mapped(at, self.profiles.known_by(bidder), self.holdings[bidder])
+        @cache
+        def worth(known: int, lot: Lot) -> Number:
+            return counted(self.profiles.worth(bidder, values[known], lot))
+
+        values, codes = self.profiles.known_by(bidder)
+        return mapped(at, Column(range(len(values)), codes), self.holdings[bidder])
 
     @cached_property
     def utilities(self) -> list[Column]:
@@ -162,11 +175,13 @@ class Conduct:
 
     def at_each_profile(self, linear: Linear) -> Column:
         terms = sorted(set(linear.terms()))
-        quantities = [mapped(lambda *parts: sum(parts), *self._summands(term)) for term in terms]
+        quantities = [
+            merged(mapped(lambda *parts: sum(parts), *self._summands(term))) for term in terms
+        ]
         places = {term: k for k, term in enumerate(terms)}
         coefficients = self.profiles.constant(linear.common)
         if linear.by_profile:
-            coefficients = mapped(linear.at, self.profiles.listed)
+            coefficients = merged(mapped(linear.at, self.profiles.listed))
 
         def at(row: Coefficients, *values: Number) -> Number:
             return sum(coefficient * values[places[term]] for term, coefficient in row)

@@ -144,13 +144,13 @@ def _at_worst_coin(conduct: Conduct, bidder: int, measure: Callable[[Number], Nu
     """The most that some function of her payment is at any coin, or else of her average payment."""
 
     def at(bill: Sequence[tuple[Lot, Number]], average: Number) -> Number:
-        return max((measure(paid) for _, paid in bill), default=measure(average))
+        return max(measure(paid) for _, paid in bill) if bill else measure(average)
 
     return mapped(at, conduct.bills[bidder], conduct.payments[bidder])
 
 
 def _ex_post_loss(conduct: Conduct, bidder: int) -> Column:
-    if conduct.profiles.auction.general:
+    if conduct.profiles.auction.general or not any(conduct.bills[bidder].values):
         return mapped(lambda utility: -utility, conduct.utilities[bidder])
 
     def at(known: Any, bill: Sequence[tuple[Lot, Number]], utility: Number) -> Number:

@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from auctiondsl.auditing.allotments import Allotment, of_chances, of_lottery, read_share
-from auctiondsl.auditing.conduct import Conduct, Profiles, mapped
+from auctiondsl.auditing.conduct import Conduct, Profiles, mapped, merged
 from auctiondsl.auditing.recipes import at_bids, checked, paid_for
 from auctiondsl.errors import AuctionError, InputError, did_you_mean
 from auctiondsl.exact.arithmetic import Number
@@ -50,10 +50,10 @@ def _conduct(profiles: Profiles, answer: Callable[[Profile], Answer], watch: Wat
     answers = encode(map(asked, profiles.listed.values))
     seats = range(len(auction.bidders))
     allotments = checked(
-        lambda a: _allotment(auction, *a), mapped(_without_payments, answers), profiles
+        lambda a: _allotment(auction, *a), merged(mapped(_without_payments, answers)), profiles
     )
-    payments = [mapped(partial(_payment, i), answers) for i in seats]
-    bills = [mapped(partial(_bill, i), answers) for i in seats]
+    payments = [merged(mapped(partial(_payment, i), answers)) for i in seats]
+    bills = [merged(mapped(partial(_bill, i), answers)) for i in seats]
     return Conduct(profiles, allotments, payments, bills)
 
 

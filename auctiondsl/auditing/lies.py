@@ -1,9 +1,11 @@
 """The lie that gains the most, over the whole product of the supports. All of it is exact."""
 
 import math
+import operator
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +21,7 @@ from auctiondsl.exact.numbers import (
     Rationals,
     integers,
     magnitude,
+    plus,
     summable,
     times,
     wide_enough,
@@ -50,14 +53,12 @@ def matrix_product(left: Ints, right: Ints) -> Ints:
 
 def _amounts(auction: Auction, holding: Holding) -> dict[Lot, Number]:
     """The holding as amounts of as few different lots as can be."""
+    if isinstance(auction.market, FeasibleSet):
+        shares = [chance if share == 1 else chance * share for chance, share in holding]
+        return {1: reduce(operator.add, shares)} if shares else {}
     amounts: dict[Lot, Number] = defaultdict(int)
     for chance, lot in holding:
-        parts = (
-            [(Fraction(1), lot)]
-            if isinstance(auction.market, FeasibleSet)
-            else auction.market.parts(lot)
-        )
-        for part, amount in parts:
+        for part, amount in auction.market.parts(lot):
             amounts[part] += chance * amount
     return amounts
 
@@ -72,11 +73,14 @@ class Offers:
         self, profiles: Profiles, bidder: int, options: Sequence[tuple[Holding, Number]]
     ) -> None:
         auction = profiles.auction
-        amounts = {held: _amounts(auction, held) for held in {held for held, _ in options}}
-        lots = list({lot for held in amounts.values() for lot in held})
+        amounts = [_amounts(auction, held) for held, _ in options]
+        lots = list({lot for held in amounts for lot in held})
         known = profiles.known_by(bidder).values
         auction.require_room((len(options) + len(known)) * len(lots), "values and chances of lots")
-        rows = [[*(amounts[held].get(lot, 0) for lot in lots), price] for held, price in options]
+        rows = [
+            [*(held.get(lot, 0) for lot in lots), price]
+            for held, (_, price) in zip(amounts, options, strict=True)
+        ]
         bottoms = [math.lcm(*(x.denominator for x in row)) for row in rows]
         tops = (
             x.numerator * (d // x.denominator)
@@ -102,6 +106,32 @@ class Offers:
 def chunks(rows: int, width: int) -> Iterator[slice]:
     step = max(1, _CHUNK // width)
     return (slice(start, start + step) for start in range(0, rows, step))
+
+
+def _best_switch(
+    values: Ints, options: Ints, own: Index, possible: NDArray[np.bool_] | None
+) -> tuple[int, int, int] | None:
+    """The greatest gain from leaving one's own option, if any is positive; the type; the option.
+
+    Long numbers lose their last bits at first, so that all pairs can be tried in machine words.
+    That moves a gain by at most `slack`, and the pairs that could still be best are tried in full.
+    """
+    weight = magnitude(values) * values.shape[1]
+    dropped = max(0, (weight * magnitude(options)).bit_length() - 58) if weight < 2**40 else 0
+    slack = weight if dropped else 0
+    utilities = matrix_product(values, (options >> dropped).T)
+    rows = np.arange(len(own))
+    rough = utilities - utilities[rows, own][:, None]
+    if possible is not None:
+        rough = np.where(possible, rough, -slack)
+    rough[rows, own] = -slack
+    types, switches = np.nonzero(rough > max(-slack, rough.max() - 2 * slack - 1))
+    if not len(types):
+        return None
+    differences = plus(options[switches], -options[own[types]])
+    gains = summable(times(values[types], differences)).sum(axis=1)
+    best = int(gains.argmax())
+    return (int(gains[best]), int(types[best]), int(switches[best])) if gains[best] > 0 else None
 
 
 class _Liar:
@@ -152,17 +182,12 @@ class _Liar:
                 reports = own = np.arange(self._types)
             options, denominator = self._offers.options(menu)
             for types in chunks(self._types, len(menu)):
-                utilities = matrix_product(self._offers.values[self._known[line, types]], options.T)
-                gains = utilities - utilities[np.arange(len(utilities)), own[types]][:, None]
-                if self._possible is not None:
-                    gains = gains * self._possible[types]
-                place, option = divmod(int(gains.argmax()), len(menu))
-                if gain := int(gains[place, option]):
-                    truth = types.start + place
+                values = self._offers.values[self._known[line, types]]
+                possible = None if self._possible is None else self._possible[types]
+                if found := _best_switch(values, options, own[types], possible):
+                    gain, truth, report = found[0], types.start + found[1], int(reports[found[2]])
                     row = int(self._rows[line, truth])
-                    yield Lie(
-                        Fraction(gain, denominator), self._bidder, truth, int(reports[option]), row
-                    )
+                    yield Lie(Fraction(gain, denominator), self._bidder, truth, report, row)
 
     def on_average(self) -> Iterator[Lie]:
         """The best lie of each type, against the others' types as she believes them to be."""

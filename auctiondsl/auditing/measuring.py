@@ -4,11 +4,12 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from fractions import Fraction
 
+from auctiondsl.auditing.allotments import of_chances
 from auctiondsl.auditing.conduct import Conduct, Profiles
 from auctiondsl.auditing.findings import infeasibility, require_no_hidden_coins
 from auctiondsl.auditing.functions import mechanism_conduct
 from auctiondsl.auditing.lies import best_lie
-from auctiondsl.auditing.recipes import menu_conduct, rule_conduct
+from auctiondsl.auditing.recipes import menu_conduct, menu_rows, rule_conduct
 from auctiondsl.errors import InputError
 from auctiondsl.language.forms.mechanisms import RuleRecipe
 from auctiondsl.mechanisms.mechanism import Mechanism
@@ -31,13 +32,34 @@ def _blaming(recipe: Recipe) -> Iterator[None]:
 
 def _simple(recipe: SimpleRecipe, auction: Auction, optimal: Optimiser, watch: Watch) -> Mechanism:
     with _blaming(recipe):
-        found = simple_auction(
-            auction, recipe.name, recipe.reserve, optimal=optimal, check=watch.check
-        )
+        name, reserve = recipe.name, recipe.reserve
+        if auction.continuous:
+            from auctiondsl.methods.continuous import simple
+
+            found = simple.simple_auction(auction, name, reserve, check=watch.check)
+        else:
+            found = simple_auction(auction, name, reserve, optimal=optimal, check=watch.check)
         if found.inexact:
             hint = "Write the prices that you mean, with menu { ... } or mechanism(...)."
             raise InputError(f"{recipe.name} is not exactly defined here: {found.inexact}", hint)
     return found.mechanism
+
+
+def _menu_on_intervals(recipe: MenuRecipe, auction: Auction) -> Mechanism:
+    from auctiondsl.methods.continuous.mechanisms.menus import Menu
+    from auctiondsl.methods.continuous.mechanisms.running import Option
+
+    auction.require_known("the revenue of a menu", "interval", "procurement")
+    options = []
+    with _blaming(recipe):
+        for share, price in menu_rows(recipe, auction):
+            chances = tuple(map(Fraction, share if isinstance(share, tuple) else [share]))
+            if fault := of_chances(auction, [share]).fault:
+                raise InputError(f"this menu is not feasible: {fault}")
+            if auction.valuation == "unit-demand" and sum(chances) > 1:
+                raise InputError("with intervals, a unit-demand buyer's chances sum to 1 at most")
+            options.append(Option(chances, Fraction(price)))
+    return Menu(auction, tuple(options))
 
 
 def recipe_conduct(recipe: Recipe, profiles: Profiles, optimal: Optimiser, watch: Watch) -> Conduct:
@@ -54,7 +76,12 @@ def mechanism_quantity(
     name: str, recipe: Recipe, auction: Auction, optimal: Optimiser, watch: Watch
 ) -> Fraction:
     """Its `revenue`, `welfare` or `regret`. One that is not feasible has none of them."""
-    auction.require_known(f"{name} of a mechanism", *DESIGN_FEATURES)
+    if auction.continuous and name == "revenue":
+        if isinstance(recipe, MenuRecipe):
+            return _menu_on_intervals(recipe, auction).revenue()
+        if isinstance(recipe, SimpleRecipe):
+            return _simple(recipe, auction, optimal, watch).revenue()
+    auction.require_known(f"the {name} of {recipe.text}", *DESIGN_FEATURES)
     if isinstance(recipe, SimpleRecipe) and name != "regret":
         mechanism = _simple(recipe, auction, optimal, watch)
         return totals(mechanism).revenue if name == "revenue" else _welfare(mechanism)

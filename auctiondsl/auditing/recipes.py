@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from auctiondsl.auditing.allotments import of_chances, of_lottery, read_share
-from auctiondsl.auditing.conduct import Conduct, Profiles, first_row, mapped
+from auctiondsl.auditing.conduct import Conduct, Profiles, first_row, mapped, merged
 from auctiondsl.auditing.lies import Offers, chunks, matrix_product
 from auctiondsl.errors import AuctionError, InputError
 from auctiondsl.exact.arithmetic import Number
@@ -76,24 +76,28 @@ def rule_conduct(recipe: RuleRecipe, profiles: Profiles) -> Conduct:
     ]
     if auction.procurement is not None:
         payments = [
-            mapped(partial(paid_for, auction), *pair) for pair in zip(shares, payments, strict=True)
+            merged(mapped(partial(paid_for, auction), *pair))
+            for pair in zip(shares, payments, strict=True)
         ]
     allotments = checked(partial(of_chances, auction), zipped(shares, len(profiles)), profiles)
     return _averages(profiles, allotments, payments)
 
 
-def menu_conduct(recipe: MenuRecipe, profiles: Profiles) -> Conduct:
-    """She may take nothing, and among equals takes the dearest."""
-    auction = profiles.auction
+def menu_rows(recipe: MenuRecipe, auction: Auction) -> list[tuple[Value, Number]]:
+    """Each share with its payment, from the dearest. Taking nothing is among them."""
     if auction.general or len(auction.bidders) > 1:
         fault = "valuation general" if auction.general else f"{len(auction.bidders):,} bidders"
         hint = "Write any other rule with mechanism(...)."
         raise InputError(f"a menu is for one buyer of items, but this auction has {fault}", hint)
     shares = [(read_share(auction, share), price) for share, price in (*recipe.rows, (0, 0))]
-    rows = [
-        (of_chances(auction, [share]), paid_for(auction, share, price)) for share, price in shares
-    ]
-    rows.sort(key=lambda row: row[1], reverse=True)
+    rows = [(share, paid_for(auction, share, price)) for share, price in shares]
+    return sorted(rows, key=lambda row: row[1], reverse=True)
+
+
+def menu_conduct(recipe: MenuRecipe, profiles: Profiles) -> Conduct:
+    """She takes what she likes best, and among equals the dearest."""
+    auction = profiles.auction
+    rows = [(of_chances(auction, [share]), price) for share, price in menu_rows(recipe, auction)]
     offers = Offers(profiles, 0, [(allotment.holdings[0], price) for allotment, price in rows])
     options, _ = offers.options(np.arange(len(rows)))
     auction.require_room(len(offers.values) * len(rows), "pairs of a type and a row of the menu")

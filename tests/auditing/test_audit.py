@@ -82,13 +82,13 @@ def test_a_rule_runs_over_arrays_and_gives_what_it_would_one_profile_at_a_time()
             PAIR + "procurement 4",
             "mechanism(share=bidder == ann, payment=bids[ann] * (bidder == ann))",
             "truthful",
-            "ann, whose cost is 1, gains 2 by bidding 3 when bob bids 1",
+            "ann, whose cost is 1, gains 2 by bidding 3 when bob bids 3",
         ),
         (
             PAIR + "procurement 4",
             lambda _: ({"ann": 1}, {"ann": 1}),
             "participation",
-            "at the bids (3, 1), ann is paid 2 less than her cost",
+            "at the bids (3, 3), ann is paid 2 less than her cost",
         ),
         (
             PAIR + "budget 1",
