@@ -3,24 +3,26 @@
 from fractions import Fraction
 
 from auctiondsl.exact.numbers import number_text
-from auctiondsl.presentation.text import amount, decimal, heading, table
+from auctiondsl.presentation.blocks import Block, Table
+from auctiondsl.presentation.text import amount, blocks_text, decimal, heading
 from auctiondsl.reporting.studies import exactly, percentage
 from auctiondsl.studies.evaluation import Evaluation
 
 
-def _table(found: Evaluation) -> str:
+def _table(found: Evaluation) -> Table:
     rows = [
         [name, decimal(revenue), exactly(revenue), decimal(welfare), percentage(sale)]
         for name, revenue, welfare, sale in found.side_by_side()
     ]
     if found.payment is None or found.baseline_payment is None:
-        return table(("auction", "revenue", "exactly", "welfare", "sale"), rows)
+        return Table("", ("auction", "revenue", "exactly", "welfare", "sale"), rows, range(1, 5))
     for row, payment in zip(rows, (found.payment, found.baseline_payment), strict=True):
         row.append(decimal(payment))
-    return table(("auction", "buyer's gain", "exactly", "welfare", "purchase", "buyer pays"), rows)
+    header = "auction", "buyer's gain", "exactly", "welfare", "purchase", "buyer pays"
+    return Table("", header, rows, range(1, 6))
 
 
-def evaluation_text(found: Evaluation) -> list[str]:
+def evaluation_blocks(found: Evaluation) -> list[Block]:
     earned = "Revenue" if found.auction.procurement is None else "Buyer's gain"
     amounts = [f"{earned} on this prior: {amount(found.revenue)}"]
     if found.design_revenue is not None:
@@ -30,11 +32,15 @@ def evaluation_text(found: Evaluation) -> list[str]:
         "it makes no offer to anybody": found.no_offer,
     }
     return [
-        "\n".join([heading(found.auction), *found.auction.notes]),
         "\n".join(amounts),
         _table(found),
         "\n".join(f"Chance that {k}: {percentage(p)}" for k, p in chances.items() if p is not None),
     ]
+
+
+def evaluation_text(found: Evaluation) -> list[str]:
+    auction = found.auction
+    return ["\n".join([heading(auction), *auction.notes]), blocks_text(evaluation_blocks(found))]
 
 
 def evaluation_json(found: Evaluation) -> dict[str, object]:

@@ -20,14 +20,13 @@ from auctiondsl.presentation.mechanisms import lottery_rows
 from auctiondsl.presentation.text import (
     amount,
     brief,
-    decimal,
     facts,
     has_few_profiles,
     money,
-    percent,
 )
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting import listings
+from auctiondsl.reporting.evaluations import evaluation_blocks
 from auctiondsl.reporting.results import verdict
 from auctiondsl.reporting.studies import comparison_table
 from auctiondsl.reporting.summary import ROWS, mechanism_blocks, solution_blocks
@@ -128,16 +127,7 @@ def _sweep(sweep: Sweep) -> Iterator[Block]:
 
 @_blocks.register
 def _evaluation(found: Evaluation) -> Iterator[Block]:
-    yield (
-        f"Revenue on this prior: {amount(found.revenue)}. "
-        f"On the prior that it was designed for: {amount(found.design_revenue)}."
-    )
-    rows = [
-        (name, decimal(revenue), decimal(welfare), percent(sale))
-        for name, revenue, welfare, sale in found.side_by_side()
-    ]
-    yield Table("On the new prior.", ("auction", "revenue", "welfare", "sale"), rows, {1, 2, 3})
-    yield f"The mechanism makes no offer to anybody {percent(found.no_offer)} of the time."
+    yield from evaluation_blocks(found)
     yield from found.warnings
 
 

@@ -5,6 +5,8 @@ from html.parser import HTMLParser
 from pathlib import Path
 from xml.etree import ElementTree
 
+import auctiondsl as ad
+
 CASES = Path(__file__).parents[1] / "cases"
 TITLE = r"<script>alert(1)</script> \input{/no/such/file} $x^{$ 100% & #_~ {{ 7 * 7 }}"
 NAMES = ["</text><script>alert(2)</script>", r"[$\input{x}$]佐藤"]
@@ -58,3 +60,7 @@ class Page(HTMLParser):
     def drawings(self):
         sources = (image["src"].partition(",")[2] for image in self.images)
         return [ElementTree.fromstring(base64.b64decode(source)) for source in sources]
+
+
+def case(name, concept=None):
+    return ad.load(CASES / f"{name}.auc").under(concept)
