@@ -20,7 +20,7 @@ def arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    from auctiondsl.derandomization.api import derandomization, require_single_item
+    from auctiondsl.derandomization.api import derandomization, require_covered
     from auctiondsl.derandomization.describing import answer_json, answer_text
     from auctiondsl.derandomization.format import derandomization_text
     from auctiondsl.derandomization.priorities import independent_marginals
@@ -37,10 +37,10 @@ def run(args: Namespace) -> int:
     if options.is_certificate(args.file):
         solution = options.load_solution(args)
     else:
-        require_single_item(auction := options.load_auction(args))
+        require_covered(auction := options.load_auction(args))
         if auction.bayesian:
             independent_marginals(auction)  # Refuse correlated bidders before the long solve.
-        solution = solve(auction, **options.solving(args))
+        solution = solve(auction, method="listed", **options.solving(args))
         if solution.status != "optimal":
             raise StoppedError("stopped before the optimal mechanism was found")
     result = derandomization(solution.mechanism, args.solver, watch)
@@ -51,9 +51,10 @@ def run(args: Namespace) -> int:
         terminal.say_json(answer_json(result) | facts)
     else:
         saved = f"saved to {args.output}" if args.output else "save it with -o OUT.json"
+        listed = "" if solution.is_listed else "\nIt is written out at the prior's values first."
         terminal.say(
             heading(solution.auction),
-            verdict(solution),
+            verdict(solution) + listed,
             answer_text(result),
             f"Checked exactly; {saved}",
         )

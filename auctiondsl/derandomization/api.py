@@ -19,20 +19,21 @@ from auctiondsl.derandomization.menus import (
     mixture,
 )
 from auctiondsl.derandomization.priorities import by_priorities
-from auctiondsl.derandomization.supplied import Menus, supplied
+from auctiondsl.derandomization.supplied import GivenMenus, supplied
+from auctiondsl.derandomization.tabulating import Unlisted, tabulated
 from auctiondsl.errors import AuctionError, CertificateError, InputError, SolverError, StoppedError
-from auctiondsl.exact.numbers import exact, number_text
+from auctiondsl.exact.numbers import exact, long_repr, number_text
 from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.lookaheads.listing import written_out
 from auctiondsl.lookaheads.lookahead import Lookahead
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.tables import TableMechanism
-from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.problem.types import Profile
 from auctiondsl.watch import Progress, Stopped, Watch
 
-Weighted = list[tuple[Fraction, Mechanism]]
+MechanismLottery = list[tuple[Fraction, Mechanism]]
 
 
 @dataclass(frozen=True)
@@ -47,6 +48,8 @@ class Inequality:
     at_most: int
     reached: Fraction
 
+    __repr__ = long_repr
+
     @classmethod
     def of(cls, mechanism: SingleItem, cut: BranchedCut) -> "Inequality":
         terms = tuple((i, mechanism.auction.bids_at(point), a) for i, point, a in cut.terms)
@@ -59,7 +62,8 @@ class NoLotteryError(AuctionError):
     inequality: Inequality
 
 
-def require_single_item(auction: Auction) -> None:
+def require_covered(auction: Auction) -> None:
+    require_auction(auction).require_known("derandomisation")
     if auction.valuation != "single-item":
         raise InputError(
             f"derandomisation needs a single item, but the valuation is {auction.valuation}",
@@ -70,9 +74,11 @@ def require_single_item(auction: Auction) -> None:
 
 def _valid(mechanism: object) -> SingleItem:
     if isinstance(mechanism, Mechanism):
-        require_single_item(mechanism.auction)
+        require_covered(mechanism.auction)
     if isinstance(mechanism, Lookahead):
         mechanism = written_out(mechanism)
+    if isinstance(mechanism, Unlisted) and not isinstance(mechanism, SingleItem):
+        mechanism = tabulated(mechanism)
     if not isinstance(mechanism, SingleItem):
         raise InputError(
             f"a {type(mechanism).__name__} is not a mechanism with finitely many menus",
@@ -85,7 +91,7 @@ def _valid(mechanism: object) -> SingleItem:
     return mechanism
 
 
-def from_menus(auction: Auction, menus: Menus) -> Mechanism:
+def from_menus(auction: Auction, menus: GivenMenus) -> Mechanism:
     """Your own single-item mechanism. It is refused unless it is feasible and truthful.
 
     `menus` is a dict whose keys are bids with None for one bidder, or a function of her position
@@ -93,7 +99,7 @@ def from_menus(auction: Auction, menus: Menus) -> Mechanism:
     A menu lists (chance, expected payment) pairs, and she takes the best: on a tie the first, and
     leaving comes last. Or it is a dict from her own bids to the pairs that they take.
     """
-    require_single_item(auction)
+    require_covered(auction)
     return _valid(supplied(auction, menus))
 
 
@@ -152,14 +158,14 @@ def verified(path: PathLike, against: Auction | None, max_profiles: int) -> Dera
     return result
 
 
-def lottery_of(result: Derandomization) -> Weighted:
+def lottery_of(result: Derandomization) -> MechanismLottery:
     if result.inequality is None:
         return list(result.parts)
     broken = Inequality.of(result.mechanism, result.inequality)
     error = NoLotteryError(
         "no lottery over deterministic truthful mechanisms implements this mechanism",
-        f"Each of them keeps a sum of {len(broken.terms):,} wins to {broken.at_most} at most, "
-        f"and this one reaches {number_text(broken.reached)}.",
+        f"Each of them keeps a sum of {len(broken.terms):,} wins to {number_text(broken.at_most)} "
+        f"at most, and this one reaches {number_text(broken.reached)}.",
     )
     error.inequality = broken
     raise error
@@ -172,12 +178,13 @@ def derandomize(
     solver: str | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Weighted:
+) -> MechanismLottery:
     """A single-item mechanism as (probability, deterministic truthful mechanism) pairs.
 
     The lottery gives each bidder the same chance and expected payment at all bids; for a Bayesian
     mechanism, on average over the others' values. If there is none, raise a `NoLotteryError`.
-    Either answer is written to `save`, with its proof.
+    Either answer is written to `save`, with its proof. A mechanism from a method that lists no
+    profiles is first written out, so it is matched only against bids that its prior has.
     """
     if save is not None:
         require_writable(save)
@@ -189,6 +196,6 @@ def derandomize(
 
 def load_lottery(
     path: PathLike, *, against: Auction | None = None, max_profiles: int = MAX_PROFILES
-) -> Weighted:
+) -> MechanismLottery:
     """Check what `derandomize` saved, with no solver, and answer as it did."""
     return lottery_of(verified(path, against, max_profiles))

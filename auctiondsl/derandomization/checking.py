@@ -18,6 +18,7 @@ from auctiondsl.derandomization.menus import (
 
 def check_mechanism(mechanism: SingleItem) -> None:
     """Menus are truthful by their form. What is left to check is supply, and the fees."""
+    mechanism.auction.require_known("derandomisation")
     if not isinstance(mechanism, MenuMechanism):
         checked_revenue(mechanism)
         return
@@ -32,16 +33,14 @@ def check_mechanism(mechanism: SingleItem) -> None:
         unsubsidised = menu.fee >= 0 or auction.subsidies == "allowed"
         require("menu-subsidy", unsubsidised, "a payment is negative")
     # A bid outside the supports takes every other bidder's menu away, so it causes no clash.
-    checked_revenue(mechanism.on_the_grid())
+    if len({bidder for bidder, _ in mechanism.menus}) > 1:
+        checked_revenue(mechanism.on_the_grid())
 
 
 def _check_lottery(mechanism: SingleItem, parts: Parts) -> None:
     chances = [q(probability) for probability, _ in parts]
     require("lottery-sign", all(p >= 0 for p in chances), "a part has a negative probability")
     require("lottery-sum", sum(chances, ZERO) == 1, "the parts' probabilities do not sum to 1")
-    certain = mechanism.auction.under("deterministic")
-    for _, part in parts:
-        check_mechanism(MenuMechanism(certain, part.menus))
     mixed = mixture(mechanism.auction, parts)
     if is_bayesian(mechanism):
         same = interim(mixed) == interim(mechanism)
@@ -49,6 +48,10 @@ def _check_lottery(mechanism: SingleItem, parts: Parts) -> None:
     else:
         same = mixed.menus == as_menus(mechanism).menus
         require("same-menus", same, "the lottery changes a chance or an expected payment")
+    # This comes last, since it takes longest.
+    certain = mechanism.auction.under("deterministic")
+    for _, part in parts:
+        check_mechanism(MenuMechanism(certain, part.menus))
 
 
 def check_derandomization(result: Derandomization) -> None:

@@ -15,7 +15,12 @@ import numpy as np
 
 from auctiondsl.certificates.proofs import BranchedCut
 from auctiondsl.derandomization.competition import Competition, Stable, groups
-from auctiondsl.derandomization.decomposition import Chances, Draws, by_one_coin, side_by_side
+from auctiondsl.derandomization.decomposition import (
+    Draws,
+    ThresholdChances,
+    by_one_coin,
+    side_by_side,
+)
 from auctiondsl.derandomization.odd_cycles import broken_ring
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.numbers import Rationals
@@ -48,7 +53,8 @@ def _peeled(competition: Competition, watch: Watch) -> Cover:
         fullest, urgency = max(loads), [int(amount > 0) for amount in left]
         for clique, load in zip(competition.cliques, loads, strict=True):
             for k in clique:
-                urgency[k] += int(_ONE * (load / fullest) ** 8) * (left[k] > 0)
+                if left[k]:
+                    urgency[k] += int(_ONE * (load / fullest) ** 8)
         stable = frozenset(k for k in competition.heavy(urgency, rng) if left[k])
         step = min(left[k] for k in stable)
         for k in stable:
@@ -61,7 +67,12 @@ class _Covering:
     def __init__(
         self, competition: Competition, sets: list[Stable], backend: Backend, watch: Watch
     ) -> None:
-        self._rivals, self._sets, self._backend, self._watch = competition, sets, backend, watch
+        self._competition, self._sets, self._backend, self._watch = (
+            competition,
+            sets,
+            backend,
+            watch,
+        )
         self._chances, self._rng = Rationals.of(competition.chances), random.Random(0)
         # A lottery's sets each meet every clique whose chances sum to 1.
         full = (c for c in competition.cliques if sum(competition.chances[k] for k in c) == 1)
@@ -78,20 +89,20 @@ class _Covering:
         """Heavy sets, some of them drawn toward those that a lottery could use."""
         pull = sum(weights) // max(1, self._needed.total())
         pulled = ([w + n * pull * self._needed[k] for k, w in enumerate(weights)] for n in _PULLS)
-        return list(dict.fromkeys(self._rivals.heavy(tried, self._rng) for tried in pulled))
+        return list(dict.fromkeys(self._competition.heavy(tried, self._rng) for tried in pulled))
 
     def _grown(self, weights: Sequence[int], most: int) -> bool:
         """Add sets that weigh more than `most`, if there are any."""
         heavier = [stable for stable in self._quick(weights) if _weight(weights, stable) > most]
         if not heavier:
-            _, best = self._rivals.heaviest(weights, most, self._backend, self._watch)
+            _, best = self._competition.heaviest(weights, most, self._backend, self._watch)
             heavier = [best] if best else []
         new = [stable for stable in heavier if stable not in self._sets]
         self._sets += new
         return bool(new)
 
     def run(self) -> Cover | BranchedCut:
-        rough, guess = np.array(self._rivals.chances, float), None
+        rough, guess = np.array(self._competition.chances, float), None
         while True:
             self._watch.report(Progress("looking for a lottery", columns=len(self._sets)))
             scaled = Scaled(self._program())
@@ -114,10 +125,12 @@ class _Covering:
         while True:
             small = [round(Fraction(w * levels, top)) for w in weights] if levels < top else weights
             small = [w // math.gcd(*small) for w in small]
-            reached = sum(w * chance for w, chance in zip(small, self._rivals.chances, strict=True))
+            reached = sum(
+                w * chance for w, chance in zip(small, self._competition.chances, strict=True)
+            )
             least = max(_weight(small, stable) for stable in (*self._sets, *self._quick(small)))
             if least < reached:
-                cut, _ = self._rivals.heaviest(small, least, self._backend, self._watch)
+                cut, _ = self._competition.heaviest(small, least, self._backend, self._watch)
                 if cut.at_most < reached:
                     return cut
             levels += 1 + levels // 12
@@ -152,7 +165,7 @@ def _decided(competition: Competition, backend: Backend, watch: Watch) -> Draws 
 
 
 def decide(
-    auction: Auction, chances: Chances, backend: Backend, watch: Watch
+    auction: Auction, chances: ThresholdChances, backend: Backend, watch: Watch
 ) -> Draws | BranchedCut:
     """A lottery, or an inequality that forbids one. Each connected group is decided alone."""
     # A certain threshold competes with none, or the item would be sold more than once.

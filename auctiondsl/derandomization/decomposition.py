@@ -13,7 +13,7 @@ from auctiondsl.mechanisms.lotteries import matchings
 from auctiondsl.mechanisms.mechanism import coupled
 from auctiondsl.mechanisms.tables import Line, Point, line_of
 
-Chances = Mapping[Threshold, Fraction]
+ThresholdChances = Mapping[Threshold, Fraction]
 #: Sets of thresholds that never clash, with probabilities that sum to 1.
 Draws = Sequence[tuple[Fraction, Sequence[Threshold]]]
 
@@ -23,7 +23,7 @@ def side_by_side(lotteries: Sequence[Draws]) -> Draws:
     return [(p, [t for drawn in sets for t in drawn]) for p, sets in coupled(lotteries)]
 
 
-def by_one_coin(chances: Chances) -> Draws:
+def by_one_coin(chances: ThresholdChances) -> Draws:
     """Theorem 4.3: one bidder's offers fill [0, 1] from the left, the other's from the right."""
     lines: dict[Line, list[tuple[Fraction, list[Threshold]]]] = defaultdict(list)
     for threshold, chance in sorted(chances.items()):
@@ -37,7 +37,7 @@ def by_one_coin(chances: Chances) -> Draws:
     return side_by_side(list(lines.values()))
 
 
-def by_matchings(chances: Chances, shape: Sequence[int]) -> Draws:
+def by_matchings(chances: ThresholdChances, shape: Sequence[int]) -> Draws:
     """Theorem C.5: with two values each, a threshold is an edge between the bids that it wins.
 
     Those differ in one place, so the parity of their sums splits the graph in two. A threshold at

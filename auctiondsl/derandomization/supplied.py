@@ -26,7 +26,7 @@ from auctiondsl.mechanisms.tables import (
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Profile, value_of
 
-Menus = Mapping[Any, Any] | Callable[[int, Profile], Any]
+GivenMenus = Mapping[Any, Any] | Callable[[int, Profile], Any]
 
 _LEAVE: Deal = (Fraction(0), Fraction(0))
 _FORM = "A menu is a list of (chance, expected payment), or a dict from her own bids to those."
@@ -109,7 +109,7 @@ def _line(auction: Auction, key: object) -> Line:
     return bids.index(None), tuple(others)
 
 
-def _lines(auction: Auction, menus: Menus) -> Iterator[tuple[Line, object]]:
+def _lines(auction: Auction, menus: GivenMenus) -> Iterator[tuple[Line, object]]:
     if isinstance(menus, Mapping):
         yield from ((_line(auction, key), menu) for key, menu in menus.items())
         return
@@ -164,7 +164,7 @@ def _bayesian(auction: Auction, choices: dict[Line, _Choices]) -> TableMechanism
     return TableMechanism(auction, {point: entry(point) for point in deals})
 
 
-def supplied(auction: Auction, menus: Menus) -> MenuMechanism | TableMechanism:
+def supplied(auction: Auction, menus: GivenMenus) -> MenuMechanism | TableMechanism:
     """It is shown to be truthful here. Supply is the checker's business."""
     choices = {line: _Choices(auction, line, menu) for line, menu in _lines(auction, menus)}
     if auction.bayesian:

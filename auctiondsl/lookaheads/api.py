@@ -9,11 +9,11 @@ from auctiondsl.certificates.proofs import Certificate, IncentiveProof, SupplyPr
 from auctiondsl.errors import InputError, StoppedError
 from auctiondsl.lookaheads.comparators import FixedPrice, KHighest, Pivot, markup
 from auctiondsl.lookaheads.listing import written_out
-from auctiondsl.lookaheads.lookahead import Inner, Lookahead
+from auctiondsl.lookaheads.lookahead import InnerAuction, Lookahead
 from auctiondsl.lookaheads.ranking import kept_bidders
 from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.mechanisms.prices import PriceMechanism
-from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.solution import Solution, solve
 from auctiondsl.watch import Progress, Stopped, Watch
 
@@ -46,7 +46,7 @@ class _Solver:
             raise _out_of_time()
         return seconds
 
-    def optimal(self, auction: Auction) -> Inner:
+    def optimal(self, auction: Auction) -> InnerAuction:
         found = solve(
             auction,
             method="listed",
@@ -58,18 +58,20 @@ class _Solver:
             raise KeyboardInterrupt
         if found.status != "optimal":
             raise _out_of_time()
-        return Inner(found.listed("the lookahead").mechanism, found.revenue)
+        return InnerAuction(found.listed("the lookahead").mechanism, found.revenue)
 
-    def above(self, auction: Auction, lowest: tuple[int, ...], floor: Fraction) -> Inner:
+    def optimal_above_cut(
+        self, auction: Auction, lowest: tuple[int, ...], floor: Fraction
+    ) -> InnerAuction:
         from auctiondsl.checker import checked_revenue
-        from auctiondsl.lookaheads.bayesian import solve_above
+        from auctiondsl.lookaheads.bayesian import solve_above_cut
 
         watch = Watch(self.remaining(), self.progress)
         try:
-            mechanism = solve_above(auction, lowest, floor, backend(self.name), watch)
+            mechanism = solve_above_cut(auction, lowest, floor, backend(self.name), watch)
         except Stopped:
             raise _out_of_time() from None
-        return Inner(mechanism, checked_revenue(mechanism))
+        return InnerAuction(mechanism, checked_revenue(mechanism))
 
 
 def _out_of_time() -> StoppedError:
@@ -117,7 +119,7 @@ def certified(mechanism: Lookahead, solver: str | None, time_limit: float | None
     return Solution(Certificate(listed, proof, revenue, revenue, bound), method="lookahead")
 
 
-def _by_prices(auction: Auction, name: str) -> Auction:
+def _ex_post(auction: Auction, name: str) -> Auction:
     if auction.bayesian:
         raise InputError(
             f"the {name} auction is not defined under Bayesian truthfulness",
@@ -129,17 +131,19 @@ def _by_prices(auction: Auction, name: str) -> Auction:
 def k_highest(auction: Auction, k: int = 2, *, solver: str | None = None) -> KHighest:
     """The optimal auction, with only the k highest bidders allowed to win (§5.1)."""
     kept = kept_bidders(auction, k)
-    optimum = _Solver.of(solver, None).optimal(_by_prices(auction, "k-highest")).mechanism
+    optimum = _Solver.of(solver, None).optimal(_ex_post(auction, "k-highest")).mechanism
     assert isinstance(optimum, PriceMechanism)
     return KHighest(auction, kept, optimum)
 
 
 def fixed_price(auction: Auction, k: int = 2, t: object = None) -> FixedPrice:
     """The k highest are offered t times the next bid, except one who is held in reserve (§5.1)."""
+    require_auction(auction).require_known("the t-fixed-price auction")
     return FixedPrice(auction, kept_bidders(auction, k), markup(k, t))
 
 
 def pivot(auction: Auction, k: int = 2, t: object = None, *, solver: str | None = None) -> Pivot:
     """A random pivot wins, unless a bid of t times the next sets off the lookahead (§5.1)."""
-    inner = lookahead(_by_prices(auction, "t-pivot"), k, solver=solver)
+    require_auction(auction).require_known("the t-pivot auction")
+    inner = lookahead(_ex_post(auction, "t-pivot"), k, solver=solver)
     return Pivot(auction, inner.k, markup(k, t), inner)

@@ -16,7 +16,7 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Watch
 
 
-def solve_above(
+def solve_above_cut(
     auction: Auction, lowest: tuple[int, ...], floor: Fraction, backend: Backend, watch: Watch
 ) -> TableMechanism:
     """A winner pays from `floor` up to her bid, so there is a chance for each of those prices."""

@@ -8,9 +8,25 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.exact.grid import Grid, ranges, run_starts
-from auctiondsl.exact.numbers import Index, integers, summable, times, total
+from auctiondsl.exact.numbers import Index, Ints, integers, summable, times, total
 from auctiondsl.problem.priors.finite import Joint, positions_in
 from auctiondsl.problem.types import Profile
+
+
+def _ranks_among(values: tuple[Fraction, ...], joint: Joint) -> Index:
+    """Each bid of each profile, as its place among these values."""
+    (place,) = positions_in((values,))
+    ranks = np.empty_like(joint.index)
+    for i, support in enumerate(joint.types):
+        ranks[:, i] = np.array([place[value] for value in support])[joint.index[:, i]]
+    return ranks
+
+
+def _keys_of_the_rest(joint: Joint, members: Index) -> Ints:
+    """A number for each profile, which is equal where the members and the others' bids are."""
+    outside = joint.index + 1
+    np.put_along_axis(outside, members, 0, axis=1)
+    return Grid([length + 1 for length in joint.grid.shape]).keys(outside)
 
 
 class Conditionals:
@@ -19,14 +35,9 @@ class Conditionals:
     def __init__(self, joint: Joint, k: int) -> None:
         self._joint = joint
         self._values = tuple(sorted(set().union(*joint.types)))
-        (place,) = positions_in((self._values,))
-        ranks = np.empty_like(joint.index)
-        for i, support in enumerate(joint.types):
-            ranks[:, i] = np.array([place[value] for value in support])[joint.index[:, i]]
+        ranks = _ranks_among(self._values, joint)
         members = np.sort(np.argsort(-ranks, axis=1, kind="stable")[:, :k], axis=1)
-        outside = joint.index + 1
-        np.put_along_axis(outside, members, 0, axis=1)
-        keys = Grid([length + 1 for length in joint.grid.shape]).keys(outside)
+        keys = _keys_of_the_rest(joint, members)
         self._order = np.argsort(keys, kind="stable")
         self._starts = run_starts(keys[self._order])
         self._lengths = np.diff(np.r_[self._starts, joint.size])

@@ -17,7 +17,7 @@ _CONFIDENCE = 0.95
 #: Each batch carries the prior to a worker and fills a cache of its own, so there are few.
 _BATCHES, _SMALLEST_BATCH = 32, 100
 
-Draw = Callable[[random.Random], Fraction]
+Sampler = Callable[[random.Random], Fraction]
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,13 @@ class Estimate:
     seed: int
 
 
-def _shares(draw: Draw, most: Fraction, seed: int, numbers: range) -> list[float]:
+def _shares(draw: Sampler, most: Fraction, seed: int, numbers: range) -> list[float]:
     """Each sample has a generator of its own, so it is the same in whichever batch it falls."""
     return [float(draw(random.Random(f"{seed}:{number}")) / most) for number in numbers]
 
 
-def estimate(
-    draw: Draw, most: Fraction, samples: int, seed: int, executor: Executor | None
+def estimate_mean(
+    draw: Sampler, most: Fraction, samples: int, seed: int, executor: Executor | None
 ) -> Estimate:
     """The mean of draws that lie from 0 to `most`.
 

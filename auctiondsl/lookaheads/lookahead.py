@@ -20,7 +20,7 @@ import numpy as np
 from auctiondsl.errors import InputError, LimitError, OracleError
 from auctiondsl.exact.numbers import count_text, total
 from auctiondsl.lookaheads.conditionals import Conditionals
-from auctiondsl.lookaheads.estimates import Estimate, estimate
+from auctiondsl.lookaheads.estimates import Estimate, estimate_mean
 from auctiondsl.lookaheads.ranking import Sale, Top, kept_bidders, outcomes_of
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.prices import PriceMechanism
@@ -38,7 +38,7 @@ _OVERHEAD = 100
 
 
 @dataclass(frozen=True)
-class Inner:
+class InnerAuction:
     """A checked mechanism for a conditional problem, and its expected revenue there."""
 
     mechanism: PriceMechanism | TableMechanism
@@ -51,9 +51,11 @@ class InnerSolver(Protocol):
     def remaining(self) -> float:
         """The seconds left. It raises if there are none."""
 
-    def optimal(self, auction: Auction) -> Inner: ...
+    def optimal(self, auction: Auction) -> InnerAuction: ...
 
-    def above(self, auction: Auction, lowest: tuple[int, ...], floor: Fraction) -> Inner:
+    def optimal_above_cut(
+        self, auction: Auction, lowest: tuple[int, ...], floor: Fraction
+    ) -> InnerAuction:
         """The Bayesian optimum that sells only if each bid reaches its place in `lowest`."""
 
 
@@ -62,8 +64,8 @@ class Lookahead(Mechanism):
 
     def __init__(self, auction: Auction, k: int, solver: InnerSolver) -> None:
         self.auction, self.k, self._solver = auction, kept_bidders(auction, k), solver
-        self._asked: dict[tuple[tuple[int, ...], Profile], Inner | None] = {}
-        self._solved: dict[tuple[object, ...], Inner] = {}
+        self._asked: dict[tuple[tuple[int, ...], Profile], InnerAuction | None] = {}
+        self._solved: dict[tuple[object, ...], InnerAuction] = {}
         self._queries = self._held = 0
 
     def __repr__(self) -> str:
@@ -97,7 +99,7 @@ class Lookahead(Mechanism):
         seats = tuple(map(str, range(1, prior.bidders + 1)))
         return Auction(seats, prior, concept=concept, max_profiles=auction.max_profiles)
 
-    def inner(self, top: Top, bids: Profile) -> Inner | None:
+    def inner(self, top: Top, bids: Profile) -> InnerAuction | None:
         """The auction for the top bidders, or None if the prior rules out their being on top."""
         known = {i: bid for i, bid in enumerate(bids) if i not in top.members}
         key = top.members, tuple(known.values())
@@ -122,7 +124,7 @@ class Lookahead(Mechanism):
             )
         return left.expand()
 
-    def _solve(self, top: Top, prior: Joint | None) -> Inner | None:
+    def _solve(self, top: Top, prior: Joint | None) -> InnerAuction | None:
         if prior is None:
             return None
         lowest = tuple(
@@ -140,9 +142,9 @@ class Lookahead(Mechanism):
         if found := self._solved.get(key):
             return found
         if on_average:
-            found = self._solver.above(self._problem(prior), lowest, top.cut)
+            found = self._solver.optimal_above_cut(self._problem(prior), lowest, top.cut)
             chance = Fraction(total(prior.weights[inside]), prior.total)
-            found = Inner(found.mechanism, found.revenue / chance)
+            found = InnerAuction(found.mechanism, found.revenue / chance)
         else:
             found = self._solver.optimal(self._problem(prior))
         if self._held > _REMEMBERED:
@@ -178,7 +180,7 @@ class Lookahead(Mechanism):
                     "A Bayesian mechanism is defined only for the types in its prior.",
                 )
 
-    def problems(self) -> Iterator[tuple[Top, Profile, Inner, Fraction]]:
+    def problems(self) -> Iterator[tuple[Top, Profile, InnerAuction, Fraction]]:
         """Each problem that a listed prior poses, with bids that lead to it and its probability."""
         for bids, chance in Conditionals(self.auction.joint, self.k).representatives():
             inner = self.inner(top := Top.of(bids, self.k), bids)
@@ -198,7 +200,7 @@ class Lookahead(Mechanism):
     def estimate(self, samples: int, seed: int = 0, executor: Executor | None = None) -> Estimate:
         """The revenue from a sample of profiles. It is the same with or without an executor."""
         most = max(support[-1] for support in self.auction.prior.supports)
-        return estimate(self._sampled_revenue, most, samples, seed, executor)
+        return estimate_mean(self._sampled_revenue, most, samples, seed, executor)
 
     def _sampled_revenue(self, rng: random.Random) -> Fraction:
         """What a drawn problem earns on average varies less than what the drawn bids pay."""
@@ -209,6 +211,6 @@ class Lookahead(Mechanism):
         return inner.revenue
 
 
-def _is_listed(inner: Inner, bids: Profile) -> bool:
+def _is_listed(inner: InnerAuction, bids: Profile) -> bool:
     places = inner.mechanism.auction.joint.positions
     return all(bid in place for bid, place in zip(bids, places, strict=True))

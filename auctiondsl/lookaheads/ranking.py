@@ -25,18 +25,18 @@ class Top:
     #: The (k+1)-th bid, or 0 if every bidder is a member.
     cut: Fraction
     #: Who made that bid, or the number of bidders if nobody did.
-    rival: int
+    next_bidder: int
 
     @classmethod
     def of(cls, bids: Profile, k: int) -> "Top":
         if k >= len(bids):
             return cls(tuple(range(len(bids))), Fraction(0), len(bids))
-        *members, rival = heapq.nlargest(k + 1, range(len(bids)), key=bids.__getitem__)
-        return cls(tuple(sorted(members)), bids[rival], rival)
+        *members, next_bidder = heapq.nlargest(k + 1, range(len(bids)), key=bids.__getitem__)
+        return cls(tuple(sorted(members)), bids[next_bidder], next_bidder)
 
     def admits(self, member: int, bid: Fraction) -> bool:
         """Whether the member would stay one with this bid."""
-        return bid > self.cut or (bid == self.cut and member < self.rival)
+        return bid > self.cut or (bid == self.cut and member < self.next_bidder)
 
     def joined(self, own: Profile, rest: Profile) -> Profile:
         """A number for each bidder: the members' from `own`, and the others' from `rest`."""
@@ -45,8 +45,12 @@ class Top:
 
 
 def kept_bidders(auction: Auction, k: int) -> int:
-    """A valid k for the auction, cut down to the number of bidders."""
-    if require_auction(auction).valuation != "single-item":
+    """A valid k for the auction, cut down to the number of bidders.
+
+    A procurement is covered as the auction in values that it is, where the lowest costs are on top.
+    """
+    require_auction(auction).require_known("the lookahead auction", "procurement")
+    if auction.valuation != "single-item":
         raise InputError(
             f"looking ahead needs a single item, but the valuation is {auction.valuation}",
             "It ranks the bidders by their one value. `auc solve` handles this auction whole.",

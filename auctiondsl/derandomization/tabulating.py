@@ -1,0 +1,41 @@
+"""A mechanism that a formula gives, written out at the prior's values."""
+
+from fractions import Fraction
+
+from auctiondsl.derandomization.menus import point_on
+from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.mechanisms.scores import ScoreAuction
+from auctiondsl.mechanisms.tables import (
+    ByEntries,
+    Entry,
+    Point,
+    TableMechanism,
+    line_of,
+    single_item_entry,
+)
+from auctiondsl.methods.reduced_form.mechanism import ReducedFormMechanism
+
+#: What the methods that list no profiles return.
+Unlisted = ScoreAuction | ByEntries | ReducedFormMechanism
+
+
+def tabulated(mechanism: Mechanism) -> TableMechanism:
+    """The same chances and expected payments wherever one bidder's lie can lead from a profile."""
+    auction = mechanism.auction
+    joint, bidders = auction.joint, range(len(auction.bidders))
+    auction.require_room(joint.size * len(bidders), "menus to write out", 50)
+    lines = {line_of(i, point) for point in map(tuple, joint.index.tolist()) for i in bidders}
+    auction.require_room(sum(len(joint.types[i]) for i, _ in lines), "bids to write out", 50)
+    points = {point_on(line, k) for line in lines for k in range(len(joint.types[line[0]]))}
+
+    def entry(point: Point) -> Entry:
+        outcomes = list(mechanism.outcomes(auction.bids_at(point)))
+        wins = [
+            sum((o.probability * o.allocation[i] for o in outcomes), Fraction(0)) for i in bidders
+        ]
+        paid = [
+            sum((o.probability * o.payments[i] for o in outcomes), Fraction(0)) for i in bidders
+        ]
+        return single_item_entry(wins, paid)
+
+    return TableMechanism(auction, {point: entry(point) for point in sorted(points)})
