@@ -6,16 +6,20 @@ import numpy as np
 
 from auctiondsl.certificates.require import ZERO, Q, q, require, shown
 from auctiondsl.exact.lines import Along, crossings
-from auctiondsl.exact.numbers import plus, times, total, wide_enough
+from auctiondsl.exact.numbers import Ints, plus, times, total, wide_enough
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.problem.priors.finite import scaled_values
 
 
-def checked_revenue(mechanism: PriceMechanism) -> Q:
-    auction = mechanism.auction
-    joint, grid = auction.joint, auction.joint.grid
+def _chances(mechanism: PriceMechanism) -> tuple[list[Ints], int]:
+    """Each bidder's offers' chances, and the denominator that they share."""
     one = math.lcm(*(table.numbers.denominator for table in mechanism.offers))
-    chances = [table.numbers.over(one) for table in mechanism.offers]
+    return [table.numbers.over(one) for table in mechanism.offers], one
+
+
+def check_supply(mechanism: PriceMechanism) -> None:
+    auction, grid = mechanism.auction, mechanism.auction.joint.grid
+    chances, one = _chances(mechanism)
     require("offer-sign", all((c >= 0).all() for c in chances), "an offer has a negative chance")
     if auction.deterministic:
         certain = all(not (wide_enough(c, one) % one).any() for c in chances)
@@ -40,6 +44,11 @@ def checked_revenue(mechanism: PriceMechanism) -> Q:
             ),
         )
 
+
+def checked_revenue(mechanism: PriceMechanism) -> Q:
+    check_supply(mechanism)
+    joint, grid = mechanism.auction.joint, mechanism.auction.joint.grid
+    chances, one = _chances(mechanism)
     revenue, support = ZERO, grid.keys(joint.index)
     for i, values in enumerate(scaled_values(joint)):
         keys, profiles = mechanism.offers[i].keys, Along(grid, i, support)

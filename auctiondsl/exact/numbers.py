@@ -74,6 +74,8 @@ def long_repr(value: Any) -> str:
     """The usual `repr` of a result, which Python refuses once a number in it has 4,300 digits."""
     if isinstance(value, Fraction):
         return f"Fraction({number_text(value.numerator)}, {number_text(value.denominator)})"
+    if type(value) is int:
+        return number_text(value)
     if type(value) is tuple:
         return f"({', '.join(map(long_repr, value))}{',' if len(value) == 1 else ''})"
     if is_dataclass(value):
