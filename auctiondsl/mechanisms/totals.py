@@ -26,6 +26,12 @@ class Summed(Protocol):
         """Found without running the mechanism at each profile, or None if they cannot be."""
 
 
+@runtime_checkable
+class Itemised(Protocol):
+    def item_sales(self) -> list[Fraction] | None:
+        """The chance that each item is handed out, found in the same way."""
+
+
 def shortcut(mechanism: Mechanism) -> Totals | None:
     return mechanism.totals() if isinstance(mechanism, Summed) else None
 

@@ -106,9 +106,9 @@ def _legend(comparison: Comparison, columns: Collection[str]) -> str:
     if not comparison.optimum.share:
         sentences = [f"There are no shares, as {_why_no_shares(comparison)}."]
     if "sale" in columns:
-        sentences.append("`sale` is the chance that anything is sold.")
+        sentences.append("A sale means that somebody gets something.")
     if "purchase" in columns:
-        sentences.append("`purchase` is the chance that anything is bought.")
+        sentences.append("A purchase means that somebody supplies something.")
     if comparison.auction.procurement is not None:
         sentences.append("Reserves and prices are costs, and welfare is worth less cost.")
     if "objective" in columns and any(row.status == "exact" for row in comparison.rows):
@@ -120,7 +120,7 @@ def comparison_table(comparison: Comparison) -> Table:
     columns = _columns(comparison)
     lengths = [max(row.objective or 0, 0) for row in comparison.rows]
     return Table(
-        f"Other auctions on the same prior. {_legend(comparison, columns).replace('`', '')}",
+        f"Other auctions on the same prior. {_legend(comparison, columns)}",
         list(columns),
         list(zip(*columns.values(), strict=True)),
         [k for k, name in enumerate(columns) if name not in ("auction", "note")],

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
+from operator import mul
 
 from auctiondsl.auditing.conduct import Conduct, Profiles
 from auctiondsl.auditing.findings import findings
@@ -17,7 +18,7 @@ from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
 from auctiondsl.mechanisms.simple.vcg import Vcg
 from auctiondsl.mechanisms.stakes import objective_from, stakes_of
-from auctiondsl.mechanisms.totals import Totals, shortcut
+from auctiondsl.mechanisms.totals import Itemised, Totals, shortcut
 from auctiondsl.methods.choosing import choose
 from auctiondsl.methods.continuous import simple as continuous
 from auctiondsl.methods.size import model_size
@@ -43,6 +44,8 @@ ROW_NAMES = {
 _BREAKABLE = frozenset(["budget", "require", "payments forbidden"])
 #: Work that has no chance in a second: profiles to run one by one, and variables of a program.
 _PROFILES_A_SECOND, _VARIABLES_A_SECOND = 20_000, 10_000
+#: The same for profiles at which an objective or a rule is worked out.
+_AUDITED_A_SECOND = 5_000
 
 
 @dataclass(frozen=True)
@@ -97,6 +100,12 @@ def _prices(name: str, prices: tuple[Fraction, ...]) -> str:
     return f"{word} {', '.join(map(number_text, prices))}"
 
 
+def _item_sales(mechanism: Mechanism, totals: Totals) -> list[Fraction] | None:
+    if mechanism.auction.valuation == "single-item" and totals.sale is not None:
+        return [totals.sale]
+    return mechanism.item_sales() if isinstance(mechanism, Itemised) else None
+
+
 class Bench:
     def __init__(
         self, auction: Auction, solver: str | None, progress: Callable[[Progress], None] | None
@@ -145,7 +154,7 @@ class Bench:
         return found.mechanism
 
     def _conduct(self, mechanism: Mechanism, profiles: Profiles) -> Conduct:
-        self._require_time(len(profiles), "profiles to run", _PROFILES_A_SECOND)
+        self._require_time(len(profiles), "profiles to audit", _AUDITED_A_SECOND)
         return mechanism_conduct(mechanism, profiles, self._watch)
 
     def _profiles_to_run(self, mechanism: Mechanism) -> Joint:
@@ -177,15 +186,17 @@ class Bench:
             return found
 
     def _objective(self, mechanism: Mechanism, totals: Totals) -> Fraction:
-        """From the totals, if it treats all bidders and items alike."""
+        """From the totals, if it treats all bidders alike."""
         auction = self._auction
         if "objective" not in auction.features:
             return totals.revenue
         stakes, *others = set(stakes_of(auction) or [None])
-        if stakes and not others and totals.welfare is not None and totals.sale is not None:
+        if stakes and not others and totals.welfare is not None:
             gain = stakes.payment * totals.revenue + stakes.value * totals.welfare
-            if auction.valuation == "single-item" or not any(stakes.items):
-                return objective_from(auction, gain + stakes.items[0] * totals.sale)
+            if not any(stakes.items):
+                return objective_from(auction, gain)
+            if sales := _item_sales(mechanism, totals):
+                return objective_from(auction, gain + sum(map(mul, stakes.items, sales)))
         conduct = self._conduct(mechanism, Profiles.of_prior(auction))
         return conduct.expected(auction.objective.linear)
 
@@ -202,9 +213,11 @@ class Bench:
         row = Contender(self._name, "exact", revenue, welfare=welfare, sale=sale, note=note)
         try:
             return replace(row, objective=self._objective(mechanism, totals))
+        except Stopped:
+            why = f"no time left for the objective in {self._seconds:g} s"
         except LimitError as error:
             why = f"the objective is too costly: {error.message}"
-            return replace(row, note="; ".join(filter(None, [note, why])))
+        return replace(row, note="; ".join(filter(None, [note, why])), stopped=True)
 
     def _simple(self, name: str) -> Contender:
         found = simple_auction(self._auction, name, optimal=self._optimal, check=self._watch.check)

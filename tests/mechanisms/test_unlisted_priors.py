@@ -9,7 +9,7 @@ from independent import MARKETS, distribution
 import auctiondsl as ad
 from auctiondsl.mechanisms.performance import by_lotteries
 from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
-from auctiondsl.mechanisms.totals import Totals, shortcut
+from auctiondsl.mechanisms.totals import Itemised, Totals, shortcut
 
 UNIT_DEMAND = {"items": 2, "lines": "items 2\nvaluation unit-demand"}
 FORMULAS = [
@@ -17,6 +17,14 @@ FORMULAS = [
     "mixture {{ iid({a}, 3): 1/3, independent({b}, {a}, {c}): 2/3 }}",
     "symmetric(independent({a}, {b}, {c}))",
 ]
+
+
+def sold(mechanism, item):
+    def is_sold(bids):
+        (outcome,) = mechanism.lottery(bids)
+        return any(item in lot if isinstance(lot, frozenset) else lot for lot in outcome.allocation)
+
+    return sum(chance for bids, chance in mechanism.auction.joint.rows() if is_sold(bids))
 
 
 @pytest.mark.parametrize("formula", range(len(FORMULAS)))
@@ -32,6 +40,8 @@ def test_the_formula_gives_what_the_list_does(formula, seed, market):
         if (name, market) != ("vcg", UNIT_DEMAND):
             run = Totals.of(by_lotteries(simple.mechanism, auction.joint))
             assert shortcut(simple.mechanism) == run, name
+        if isinstance(simple.mechanism, Itemised) and (sales := simple.mechanism.item_sales()):
+            assert sales == [sold(simple.mechanism, item) for item in range(len(auction.items))]
         assert simple.prices == simple_auction(auction.changed(prior=auction.joint), name).prices
 
 

@@ -67,7 +67,14 @@ class ItemPrices(Mechanism):
 
     def totals(self) -> Totals:
         shop = _Shop(self.auction, lambda: None, self.prices)
-        return shop.totals([int(price * shop.denominator) for price in self.prices])
+        return shop.totals(shop.whole(self.prices))
+
+    def item_sales(self) -> list[Fraction]:
+        """An item's chance is the revenue of a till that rings up 1 for it alone."""
+        shop = _Shop(self.auction, lambda: None, self.prices)
+        tills = np.eye(len(self.prices), dtype=int).tolist()
+        prices = shop.whole(self.prices)
+        return [shop.totals(prices, till).revenue * shop.denominator for till in tills]
 
     @classmethod
     def searched(cls, auction: Auction, check: Callable[[], None]) -> "ItemPrices":
@@ -125,14 +132,18 @@ class _Shop:
         auction.require_room(joint.size * len(self._lots), "lots to weigh, over all profiles", 4)
         return joint
 
-    def totals(self, prices: Sequence[int]) -> Totals:
-        costs = self._holds @ np.array(prices, dtype=self._dtype)
+    def whole(self, prices: Sequence[Fraction]) -> list[int]:
+        return [int(price * self.denominator) for price in prices]
+
+    def totals(self, prices: Sequence[int], till: Sequence[int] = ()) -> Totals:
+        """The bidders choose at the prices. Revenue is counted at the till's, if it has others."""
+        costs, rung = (self._holds @ np.array(p, self._dtype) for p in (prices, till or prices))
 
         def under(part: Independent | Joint) -> Totals:
             self._check()
             if isinstance(part, Independent):
-                return self._in_turn(part.factors, costs)
-            return self._at_each_profile(part, costs)
+                return self._in_turn(part.factors, costs, rung)
+            return self._at_each_profile(part, costs, rung)
 
         return weighted((under(part), chance) for part, chance in self._parts)
 
@@ -148,17 +159,17 @@ class _Shop:
         scale = whole * self.denominator
         return Totals(Fraction(paid, scale), Fraction(received, scale), Fraction(sold, whole))
 
-    def _at_each_profile(self, joint: Joint, costs: Ints) -> Totals:
+    def _at_each_profile(self, joint: Joint, costs: Ints, rung: Ints) -> Totals:
         gone, paid, received = np.zeros((joint.size, self._holds.shape[1]), bool), 0, 0
         for i in range(joint.bidders):
             worth = self._worth(joint, i)[joint.index[:, i]]
             picks = self._picks(worth, costs, gone)
             gone |= self._holds[picks]
-            paid += total(times(costs[picks], joint.weights))
+            paid += total(times(rung[picks], joint.weights))
             received += total(times(worth[np.arange(joint.size), picks], joint.weights))
         return self._figures(paid, received, total(joint.weights[gone.any(axis=1)]), joint.total)
 
-    def _in_turn(self, factors: Sequence[Joint], costs: Ints) -> Totals:
+    def _in_turn(self, factors: Sequence[Joint], costs: Ints, rung: Ints) -> Totals:
         """All that an independent bidder needs to know of those before her is what they bought."""
 
         @cache
@@ -169,7 +180,7 @@ class _Shop:
             picks = self._picks(worth, costs, np.array([[item in gone for item in items]]))
             valued = times(worth[np.arange(factor.size), picks], factor.weights)
             weights, values = (sums_by(picks, x, len(costs)) for x in (factor.weights, valued))
-            columns = (x.tolist() for x in (weights, times(weights, costs), values))
+            columns = (x.tolist() for x in (weights, times(weights, rung), values))
             return [row for row in zip(self._lots, *columns, strict=True) if row[1]]
 
         chances, paid, received, whole = {frozenset[int](): 1}, 0, 0, 1

@@ -55,6 +55,14 @@ class Bundles(Mechanism):
         summed = weighted((totals(mechanism), Fraction(1)) for _, mechanism in self.parts)
         return summed if len(self.parts) == 1 else summed._replace(sale=self._chance_of_sale())
 
+    def item_sales(self) -> list[Fraction] | None:
+        sales = [Fraction(0)] * len(self.auction.items)
+        for bundle, mechanism in self.parts:
+            if (sale := totals(mechanism).sale) is None:
+                return None
+            sales = [sale if item in bundle else other for item, other in enumerate(sales)]
+        return sales
+
     def _chance_of_sale(self) -> Fraction | None:
         """An auction by scores sells just when some bid reaches its ladder."""
         ladders = [(bundle, m.ladders) for bundle, m in self.parts if isinstance(m, ScoreAuction)]

@@ -61,3 +61,14 @@ class Vcg(Mechanism):
         summed = weighted((sale.totals(), Fraction(1)) for sale in sales)
         wanted = chance_of_any(auction, lambda _, t: any(worth(lots, t) for lots in supplies))
         return summed._replace(sale=wanted)
+
+    def item_sales(self) -> list[Fraction] | None:
+        """Where each item is a unit of its own, it goes if anybody values it."""
+        auction, supplies = self.auction, single_units(self.auction)
+        if supplies is None or len(supplies) < len(auction.items):
+            return None
+
+        def wants(lot: Lot, _: int, bidder_type: Type) -> bool:
+            return auction.market.value(bidder_type, lot) > 0
+
+        return [chance_of_any(auction, partial(wants, lot)) for (lot,) in supplies]

@@ -23,7 +23,7 @@ Row = tuple[str, Fraction, Fraction]
 def _table(auction: Auction, caption: str, header: tuple[str, str], rows: list[Row]) -> Table:
     """Rows of who, a value and a number. Who is left out if it is the same throughout."""
     names, values, numbers = zip(*rows[:_ROWS], strict=True)
-    cells = [[bids_text(auction, value) for value in values], column(numbers)]
+    cells = [column(auction.told(values)), column(numbers)]
     if len({who for who, _, _ in rows}) == 1:
         return Table(caption, header, list(zip(*cells, strict=True)), {0, 1}, len(rows))
     shown = list(zip(names, *cells, strict=True))
@@ -31,15 +31,20 @@ def _table(auction: Auction, caption: str, header: tuple[str, str], rows: list[R
 
 
 def _known_form(auction: Auction, ladder: Ladder) -> str | None:
-    """What the auction comes to when all have this ladder."""
-    price, selling = bids_text(auction, ladder.prices[0]), auction.procurement is None
+    """What the auction comes to when all have this ladder, if that has a name."""
+    price = bids_text(auction, ladder.prices[0])
     if len(ladder.prices) == 1 or len(auction.bidders) == 1:
-        return f"This is a posted price of {price}: the first bidder who accepts it wins."
-    support = auction.prior.supports[0]
-    if support[-len(ladder.prices) :] != ladder.prices:
+        return f"A posted price of {price}: the first bidder who accepts it wins."
+    if auction.prior.supports[0][-len(ladder.prices) :] != ladder.prices:
         return None
-    best = "highest" if selling else "lowest"
-    return f"On the prior's values the {best} bid wins, with a reserve of {price}."
+    rounded, best, pays = "down to the prior's values", "highest", "pays the least"
+    if auction.procurement is not None:
+        rounded, best, pays = "up to the prior's costs", "lowest", "is paid the most"
+    return (
+        f"Myerson's auction. Bids are rounded {rounded}. The {best} bid wins, with a reserve of "
+        f"{price}, and a tie goes to the earlier bidder. The winner {pays} that she could have bid "
+        "and still won."
+    )
 
 
 def _steps(mechanism: MyersonAuction) -> Iterator[Row]:
@@ -53,6 +58,8 @@ def mechanism_blocks(mechanism: MyersonAuction) -> list[Block]:
     auction, steps = mechanism.auction, list(_steps(mechanism))
     if not steps:
         return ["Nobody wins, and no money changes hands."]
+    if len(mechanism.runs) == 1 and (form := _known_form(auction, mechanism.runs[0][0])):
+        return [form]
     if auction.procurement is None:
         bound, pays = "at least", "pays the lowest"
     else:
@@ -61,10 +68,9 @@ def mechanism_blocks(mechanism: MyersonAuction) -> list[Block]:
         "Myerson's auction. Each bid earns a score, and the highest score wins; a tie goes to the "
         f"earlier bidder. The winner {pays} bid of the table with which she would still have won."
     )
-    form = _known_form(auction, mechanism.runs[0][0]) if len(mechanism.runs) == 1 else None
     caption = "A bid earns the best score that it qualifies for. With none, it cannot win."
     table = _table(auction, caption, (f"bid of {bound}", "score"), steps)
-    return [f"{rule} {form}" if form else rule, table]
+    return [rule, table]
 
 
 def proof_size(proof: IroningProof) -> str:

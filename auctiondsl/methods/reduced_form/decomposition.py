@@ -24,7 +24,7 @@ class _Block(NamedTuple):
 
     levels: list[Level]
     coin: Fraction
-    #: The coin from which a line is drawn below it. With none, it wins nothing as a whole.
+    #: The coin from which the order breaks after it. With none, it wins nothing as a whole.
     cut: Fraction | None
 
 
@@ -36,7 +36,7 @@ def _spare(levels: list[Level], coin: Fraction, sweep: Sweep) -> list[Fraction]:
 
 
 def _parts(block: _Block, levels: list[Level], ends: list[int], coin: Fraction) -> list[_Block]:
-    """The block with new lines from this coin on. Its last part keeps its own."""
+    """The block with new breaks from this coin on. Its last part keeps its own."""
     starts = [0, *ends]
     parts = [_Block(levels[a:b], coin, coin) for a, b in zip(starts, ends, strict=False)]
     rest = levels[ends[-1] :]

@@ -1,7 +1,10 @@
 """A reduced form and its proof, in words, tables and maps."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 
@@ -9,10 +12,11 @@ from auctiondsl.certificates.proofs import Certificate
 from auctiondsl.methods.group_names import group_name
 from auctiondsl.methods.reduced_form.certificate import InterimProof
 from auctiondsl.methods.reduced_form.checking import virtual_values
-from auctiondsl.methods.reduced_form.mechanism import ReducedFormMechanism
+from auctiondsl.methods.reduced_form.mechanism import InterimOption, ReducedFormMechanism
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.presentation.blocks import Block, Figure, Picture, Table
 from auctiondsl.presentation.drawing import Scale, bar_chart, heat_map
+from auctiondsl.presentation.labels import type_format, type_label
 from auctiondsl.presentation.mechanisms import pays_verb
 from auctiondsl.presentation.text import (
     bids_text,
@@ -25,7 +29,6 @@ from auctiondsl.presentation.text import (
 from auctiondsl.wording import counted
 
 _ROWS = 120
-_SPREAD = "{}, evenly spread,"
 #: The most groups that get pictures.
 _PICTURED = 4
 
@@ -46,86 +49,110 @@ def _who(population: Population, k: int) -> str:
     return group_name(population.auction, population.groups[population.group_of[k]].members)
 
 
-def _by_type(
-    population: Population, caption: str, shown: list[int], numbers: list[Column]
+def _table(
+    population: Population, caption: str, rows: list[list[int]], numbers: list[Column]
 ) -> Table:
-    auction = population.auction
-    words: list[Column] = [
-        (type_noun(auction), [bids_text(auction, population.types[k]) for k in shown])
-    ]
+    """Each row is about some types of one group."""
+    auction, write = population.auction, type_format(population.auction)
+    types = [some([type_label(auction, population.types[k], write) for k in ks], 3) for ks in rows]
+    noun = type_noun(auction)
+    words: list[Column] = [(noun if max(map(len, rows)) == 1 else f"{noun}s", types)]
     if len(population.groups) > 1:
-        words.insert(0, ("who", [_who(population, k) for k in shown]))
+        words.insert(0, ("who", [_who(population, ks[0]) for ks in rows]))
     header, cells = zip(*words, *numbers, strict=True)
-    rows, numeric = list(zip(*cells, strict=True)), range(len(words), len(header))
-    return Table(caption, header, rows, numeric, len(population), _SPREAD)
+    return Table(caption, header, list(zip(*cells, strict=True)), range(len(words), len(header)))
 
 
-def _interim_table(mechanism: ReducedFormMechanism) -> Table:
+def _probability(population: Population, types: list[int]) -> Fraction:
+    total = population.groups[population.group_of[types[0]]].total
+    return Fraction(sum(population.weights[k] for k in types), total)
+
+
+def _option_columns(mechanism: ReducedFormMechanism, rows: list[list[int]]) -> list[Column]:
     auction, population = mechanism.auction, mechanism.population
-    shown = _spread(len(population))
-    options = [mechanism.options[k] for k in shown]
-    totals = (population.groups[population.group_of[k]].total for k in shown)
-    chances = map(Fraction, (population.weights[k] for k in shown), totals)
-    numbers: list[Column] = [("probability", column(chances, chance_format))]
+    options = [mechanism.options[types[0]] for types in rows]
+    probabilities = column((_probability(population, types) for types in rows), chance_format)
+    numbers: list[Column] = [("probability", probabilities)]
     write = chance_format(chance for option in options for chance in option.chances)
     for lot, name in enumerate(_lot_names(population)):
         numbers.append((name, [write(option.chances[lot]) for option in options]))
     paid = [option.payment for option in options]
     if (worth := auction.procurement) is not None:
         paid = [worth * sum(option.chances) - option.payment for option in options]
-    kept = (o.worth(population.values[k]) - o.payment for k, o in zip(shown, options, strict=True))
-    numbers += [(pays_verb(auction), column(paid)), ("utility", column(kept))]
+    return [*numbers, (pays_verb(auction), column(paid))]
+
+
+def _interim_table(mechanism: ReducedFormMechanism) -> Table:
+    """A row for each type, or where they are too many, for each option that some types share."""
+    population = mechanism.population
     whose = "each type of any bidder" if len(population.groups) == 1 else "each type"
     caption = f"What {whose} can expect, on average over the others' types."
-    return _by_type(population, caption, shown, numbers)
+    if len(population) <= _ROWS:
+        rows = [[k] for k in range(len(population))]
+        pairs = zip(mechanism.options, population.values, strict=True)
+        kept = column(option.worth(values) - option.payment for option, values in pairs)
+        return _table(
+            population, caption, rows, [*_option_columns(mechanism, rows), ("utility", kept)]
+        )
+    sharing: dict[tuple[int, InterimOption], list[int]] = defaultdict(list)
+    for k, option in enumerate(mechanism.options):
+        sharing[population.group_of[k], option].append(k)
+    rows = sorted(sharing.values(), key=partial(_probability, population), reverse=True)[:_ROWS]
+    table = _table(population, caption, rows, _option_columns(mechanism, rows))
+    return replace(table, count=len(sharing), kept="the {} likeliest")
 
 
 def _ranking_table(mechanism: ReducedFormMechanism, unit: int) -> Table:
-    auction, population, ranking = mechanism.auction, mechanism.population, mechanism.rankings[unit]
-    rows: list[tuple[list[int], Fraction]] = []
+    population, ranking = mechanism.population, mechanism.rankings[unit]
+    tiers: list[list[int]] = []
+    cuts: list[Fraction] = []
     for k, cut in zip(ranking.order, ranking.cuts, strict=True):
-        if rows and rows[-1][1] == 0 and _who(population, rows[-1][0][0]) == _who(population, k):
-            rows[-1][0].append(k)
-            rows[-1] = rows[-1][0], 1 - cut
+        if tiers and cuts[-1] == 1 and population.group_of[tiers[-1][0]] == population.group_of[k]:
+            tiers[-1].append(k)
+            cuts[-1] = cut
         else:
-            rows.append(([k], 1 - cut))
-    shown = rows[:_ROWS]
-    types = [some([bids_text(auction, population.types[k]) for k in ks], 4) for ks, _ in shown]
-    words: list[Column] = [(f"{type_noun(auction)}s", types)]
-    if len(population.groups) > 1:
-        words.insert(0, ("who", [_who(population, ks[0]) for ks, _ in shown]))
-    lines = "chance of a line below", column((chance for _, chance in shown), chance_format)
-    header, cells = zip(*words, lines, strict=True)
-    what = f" for {item_name(auction, unit)}" if len(mechanism.rankings) > 1 else ""
+            tiers.append([k])
+            cuts.append(cut)
+    merging: list[Column] = [("chance of merging", column(cuts[:_ROWS], chance_format))]
+    what = f" for {item_name(mechanism.auction, unit)}" if len(mechanism.rankings) > 1 else ""
     caption = f"The order of priority{what}."
-    return Table(caption, header, list(zip(*cells, strict=True)), {len(words)}, len(rows))
+    table = _table(population, caption, tiers[:_ROWS], merging if any(cuts) else [])
+    return replace(table, count=len(tiers))
+
+
+def _rule(mechanism: ReducedFormMechanism, merges: bool) -> str:
+    population = mechanism.population
+    sentences = ["The first row below that has a bidder wins, and a tie is broken at random."]
+    if merges:
+        sentences.append(
+            "Before that, one coin may merge rows with the next: the rows that are merged with "
+            "the end of the table cannot win."
+        )
+        if len(population.groups) > 1:
+            sentences.append("In a merged row, the earliest kind of bidder comes first.")
+    if len(population.units[0]) > 1:
+        sentences.append("The winner draws her item in proportion to her chances above.")
+    if population.auction.procurement is None:
+        sentences.append("A winner pays a part of her value for what she gets, fixed by her type.")
+    else:
+        sentences.append("A winner is paid her cost and a part of the surplus, fixed by her type.")
+    return " ".join(sentences)
 
 
 def mechanism_blocks(mechanism: ReducedFormMechanism) -> list[Block]:
-    population = mechanism.population
-    tie = "at random"
-    if len(population.groups) > 1:
-        tie = "to the earliest kind of bidder, and then at random"
-    rule = (
-        "One coin draws lines across the order of priority. The first tier that has a bidder and "
-        f"a line below it wins, and a tie goes {tie}."
-    )
-    if len(population.units[0]) > 1:
-        rule += " The winner draws her item in proportion to her chances above."
-    if population.auction.procurement is None:
-        rule += " She pays a fixed part of her value for what she gets, set by her type."
-    else:
-        rule += " She is paid her cost and a fixed part of the surplus, set by her type."
     sold = [unit for unit, ranking in enumerate(mechanism.rankings) if ranking.order]
-    rankings = [_ranking_table(mechanism, unit) for unit in sold]
-    return [_interim_table(mechanism), *([rule, *rankings] if rankings else [])]
+    if not (tables := [_ranking_table(mechanism, unit) for unit in sold]):
+        return [_interim_table(mechanism)]
+    merges = any(table.numeric for table in tables)
+    return [_interim_table(mechanism), _rule(mechanism, merges), *tables]
 
 
 def _pictures(mechanism: ReducedFormMechanism, span: range) -> list[Picture]:
     auction, population = mechanism.auction, mechanism.population
     names, noun = _lot_names(population), "value" if auction.procurement is None else "cost"
     axes = [sorted({population.values[k][lot] for k in span}) for lot in range(len(names))]
-    labels = [[bids_text(auction, value) for value in axis] for axis in axes]
+    write = type_format(auction)
+    labels = [[bids_text(auction, value, write) for value in axis] for axis in axes]
     places = [{value: place for place, value in enumerate(axis)} for axis in axes]
     chances = np.zeros((*map(len, axes), len(names)))
     for k in span:
@@ -171,6 +198,7 @@ def proof_blocks(certificate: Certificate[ReducedFormMechanism, InterimProof]) -
         ("virtual value" if name == "wins" else name, column(virtual[k][lot] for k in shown))
         for lot, name in enumerate(_lot_names(population))
     ]
+    table = _table(population, "The virtual values.", [[k] for k in shown], numbers)
     return [
         "No type gains by a lie, on average over the others' types. The bidders are independent, "
         "so that average is the same whatever her true type. Add to the objective what she loses "
@@ -178,7 +206,7 @@ def proof_blocks(certificate: Certificate[ReducedFormMechanism, InterimProof]) -
         Table("The multipliers.", header, lies, {3}, len(multipliers)),
         "Where her payment still adds to the sum, it is at most her value for what she gets. What "
         "is left gives each type a virtual value for each thing that she may get.",
-        _by_type(population, "The virtual values.", shown, numbers),
+        replace(table, count=len(population), kept="{}, evenly spread,"),
         "Each unit goes to one bidder at most, so it adds at most the expected greatest of 0 and "
         "the bidders' virtual values for it. That is a sum of products of their distribution "
         "functions.",

@@ -32,11 +32,11 @@ def tied_reaches(sweep: Sweep, weights: Iterable[tuple[int, int]]) -> dict[int, 
 
 @dataclass(frozen=True)
 class Ranking:
-    """Toss a coin that is uniform from 0 to 1. Draw a line below each type whose cut it reaches.
+    """Toss a coin that is uniform from 0 to 1. Break the order after each cut that it reaches.
 
-    The lines part the order into tiers, and the first tier that has a bidder wins. Within it the
-    earliest group wins, and each of its members there has the same chance. A type below the last
-    line, or not in the order, cannot win. So whatever the cuts, there is one winner at most.
+    The pieces are tiers, and the first tier that has a bidder wins. Within it the
+    earliest group wins, and each of its members there has the same chance. A type after the last
+    break, or not in the order, cannot win. So whatever the cuts, there is one winner at most.
     """
 
     order: tuple[int, ...]
@@ -105,7 +105,7 @@ class Ranking:
         return chances
 
     def chances_of_sale(self) -> dict[int, Fraction]:
-        """For each type, the chance that a line is drawn somewhere below it."""
+        """For each type, the chance that the order breaks somewhere after it."""
         lowest, found = ONE, {}
         for k, cut in zip(reversed(self.order), reversed(self.cuts), strict=True):
             lowest = min(lowest, cut)

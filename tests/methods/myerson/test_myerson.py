@@ -95,5 +95,7 @@ def test_a_procurement_is_described_in_costs(auc, tmp_path):
     path = tmp_path / "road.auc"
     path.write_text("bidders 50\nprocurement 10\nprior iid(uniform(1..9), 50)")
     words = " ".join(auc("solve", path).out.split())
-    assert "the lowest bid wins, with a reserve of 5" in words
-    assert "bid of at most score 5 1 4 3" in words
+    assert "The lowest bid wins, with a reserve of 5," in words
+    path.write_text("bidders 2\nprocurement 10\nprior independent(uniform(1, 2), uniform(1, 4))")
+    words = " ".join(auc("solve", path, "--method", "myerson").out.split())
+    assert "who bid of at most score bidder 1 2 7 bidder 1 1 9 bidder 2 4 3" in words

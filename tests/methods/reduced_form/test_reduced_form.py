@@ -10,8 +10,10 @@ from independent import MARKETS, OBJECTIVES, assert_no_lie_pays_on_average, inde
 import auctiondsl as ad
 from auctiondsl.mechanisms.performance import by_lotteries
 from auctiondsl.mechanisms.totals import Totals
+from auctiondsl.methods.reduced_form import describing
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.methods.reduced_form.program import InterimProgram
+from auctiondsl.presentation.text import blocks_text
 from auctiondsl.watch import Stopped
 
 EXAMPLES = Path(__file__).parents[3] / "examples"
@@ -134,3 +136,12 @@ def test_the_interim_table_leads(auc):
     out = auc("solve", EXAMPLES / "five-hundred-bayesian.auc").out
     assert out.index("on average over the others' types") < out.index("order of priority")
     assert "4/25 ≈0.0125000 ≈0.0125000 ≈0.0500000" in " ".join(out.split())
+
+
+def test_many_types_are_described_by_their_options_and_drawn():
+    certificate = ad.solve(two_grades()).certificate
+    table, *_ = describing.mechanism_blocks(certificate.mechanism)
+    assert table.rows[0] == ("(0, 0), ..., (0.5, 0.5)", "121/400", "0", "0", "0")
+    (figure,) = describing.figures(certificate)
+    assert "Chance of fancy, each bidder" in figure.pictures[1].alt
+    assert "The virtual values." in blocks_text(describing.proof_blocks(certificate))
