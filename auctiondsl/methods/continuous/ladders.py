@@ -1,5 +1,6 @@
 """For each construction that suits an auction, its attempts from the coarsest to the finest."""
 
+import itertools
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -30,7 +31,7 @@ from auctiondsl.watch import Watch
 
 #: The first grid has at most this many cells, if any has so few. Each next has twice as many.
 _FIRST_CELLS = 150
-_FINEST = 4096
+_FINENESSES = (*range(1, 48), *range(48, 192, 6), *range(192, 2049, 48))
 _TOO_MANY = 2**62
 #: So many grids are tried both with and without the terms for convexity, which are slow to solve.
 _TRIALS_OF_CONVEXITY = 3
@@ -100,19 +101,14 @@ def ladders(auction: Auction, watch: Watch) -> tuple[list[Ladder], list[Ladder]]
 
 def _grids(shape_at: Callable[[int], list[int]]) -> Iterator[tuple[int, list[int]]]:
     """Each fineness to try, with the shape of its grid."""
-    fineness = 1
-    while fineness < _FINEST and math.prod(shape_at(_next(fineness))) <= _FIRST_CELLS:
-        fineness = _next(fineness)
+    # Single values have the same cells at every fineness, and then the least will do.
+    small = itertools.takewhile(lambda n: math.prod(shape_at(n)) <= _FIRST_CELLS, _FINENESSES)
+    first = max(small, key=lambda n: math.prod(shape_at(n)), default=1)
     cells = 0
-    while fineness <= _FINEST or not cells:
+    for fineness in _FINENESSES[_FINENESSES.index(first) :]:
         if math.prod(shape := shape_at(fineness)) >= 2 * cells:
             cells = math.prod(shape)
             yield fineness, shape
-        fineness = _next(fineness)
-
-
-def _next(fineness: int) -> int:
-    return fineness + 1 + fineness // 32
 
 
 def _shape(cuts: tuple[Cuts, ...]) -> list[int]:

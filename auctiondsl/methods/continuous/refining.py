@@ -1,7 +1,7 @@
 """Raise the mechanism's revenue and lower the bound, in turns, until they are close enough."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
@@ -19,6 +19,8 @@ from auctiondsl.watch import Progress, Stopped
 _OUTLOOK = 2
 #: A side that would settle the question by itself gets this many times the other's work.
 _URGENCY = 8
+#: A ladder gets work in proportion to how much of the gap it may close, but at least as for this.
+_LEAST_WORTH = Fraction(1, 30)
 
 
 class _Climb:
@@ -115,17 +117,19 @@ class _Refinement:
     def done(self) -> bool:
         return self.enough(self.lower.value, self.upper.value)
 
-    def _turns(self) -> list[tuple[float, _Side, _Climb]]:
-        """Each ladder that may go on, with the work that it would then have had."""
+    def _turns(self) -> Iterator[tuple[float, _Side, _Climb]]:
+        """Each ladder that may go on, with the work that it would then have had, for its worth."""
         low, high = self.lower.value, self.upper.value
         middle = (low + high) / 2
         settles = {self.lower: self.enough(middle, high), self.upper: self.enough(low, middle)}
-        return [
-            ((climb.work + climb.attempt.work) / (_URGENCY if settles[side] else 1), side, climb)
-            for side in settles
-            for climb in side.promising
-            if climb.attempt
-        ]
+        for side, urgent in settles.items():
+            for climb in side.promising:
+                assert climb.attempt
+                worth = Fraction(_URGENCY if urgent else 1)
+                if climb.outlook is not None:
+                    closes = (climb.outlook - side.sign * side.value) / (high - low)
+                    worth *= min(max(closes, _LEAST_WORTH), 1)
+                yield float((climb.work + climb.attempt.work) / worth), side, climb
 
     def run(self) -> str:
         """Why it ended, if the bounds are not close enough."""
@@ -133,10 +137,10 @@ class _Refinement:
         watch.check()
         for side, own in zip(sides, ladders(self.auction, watch), strict=True):
             side.climbs = list(map(_Climb, own))
-        while turns := self._turns():
+        while self.lower.value < self.upper.value and (turns := list(self._turns())):
             work, side, climb = min(turns, key=lambda turn: turn[0])
             low, high = self.lower.value, self.upper.value
-            if low == high or (work and self.done):
+            if work and self.done:
                 return ""
             hoped = self.lower.hoped(high), self.upper.hoped(low)
             if work and math.isinf(watch.remaining) and not self.enough(*hoped):
