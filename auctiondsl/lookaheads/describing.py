@@ -83,8 +83,11 @@ def top_text(mechanism: Lookahead, bids: Profile) -> str:
     if mechanism.keeps_all:
         return "Every bidder is kept."
     top = Top.of(bids, mechanism.k)
-    names = some([f"{mechanism.auction.bidders[i]} (bid {brief(bids[i])})" for i in top.members])
-    text = f"Kept: {printable(names)}. The next bid is {brief(top.cut)}."
+    auction = mechanism.auction
+    names = some(
+        [f"{auction.bidders[i]} (bid {brief(auction.told(bids[i]))})" for i in top.members]
+    )
+    text = f"Kept: {printable(names)}. The next bid is {brief(auction.told(top.cut))}."
     if mechanism.inner(top, bids) is None:
         text += "\nThe prior never puts them on top of the other bids, so nothing is offered."
     return text
