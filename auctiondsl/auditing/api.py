@@ -5,11 +5,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from auctiondsl.auditing.conduct import Conduct, Profiles
+from auctiondsl.auditing.conduct import Conduct
 from auctiondsl.auditing.findings import Finding, Violation, findings, require_no_hidden_coins
 from auctiondsl.auditing.functions import frame_conduct, function_conduct, mechanism_conduct
 from auctiondsl.auditing.lies import best_lie
 from auctiondsl.auditing.measuring import recipe_conduct
+from auctiondsl.auditing.profiles import Profiles, product_size
 from auctiondsl.display import Displayed
 from auctiondsl.errors import InputError, LimitError, StoppedError
 from auctiondsl.exact.numbers import number_text
@@ -33,8 +34,9 @@ class Audit(Displayed):
     auction: Auction
     #: One for each rule of the auction.
     findings: tuple[Finding, ...]
-    #: How many profiles were looked at: the whole product of the supports.
+    #: How many profiles were looked at, and whether they are the whole product of the supports.
     profiles: int
+    complete: bool
     #: These three are on average over the prior, if all tell the truth.
     revenue: Fraction
     welfare: Fraction
@@ -89,6 +91,7 @@ def audit(
 ) -> Audit:
     """Try each rule of the auction at every profile of the product of its supports, exactly.
 
+    Where those are past the limit, it tries the prior's profiles and each lie told at one of them.
     The mechanism is one of these:
 
     - Text as in a claim, such as "second_price(3)" or a name that the file defines.
@@ -105,7 +108,9 @@ def audit(
         backend(solver)
     options: dict[str, Any] = {"solver": solver, "progress": progress}
     watch.tell(Progress("running the mechanism"))
-    conduct = _conduct(mechanism, Profiles.of_supports(auction), watch, options)
+    few = product_size(auction) <= auction.max_profiles
+    profiles = Profiles.of_supports(auction) if few else Profiles.near_prior(auction)
+    conduct = _conduct(mechanism, profiles, watch, options)
     watch.tell(Progress("looking for lies"))
     lie = best_lie(conduct)
     found = tuple(findings(conduct, lie))
@@ -116,7 +121,15 @@ def audit(
     regret = lie.gain if lie else Fraction(0)
     optimum = _optimum(auction, _SECONDS if time_limit is None else time_limit, options)
     return Audit(
-        auction, found, len(conduct.profiles), revenue, welfare, objective, regret, *optimum
+        auction,
+        found,
+        len(profiles),
+        profiles.complete,
+        revenue,
+        welfare,
+        objective,
+        regret,
+        *optimum,
     )
 
 

@@ -1,9 +1,7 @@
 """What a mechanism does at many profiles, in columns that store each distinct value once."""
 
 import itertools
-import math
 import operator
-from collections import Counter, defaultdict
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -13,13 +11,11 @@ from typing import Any
 import numpy as np
 
 from auctiondsl.auditing.allotments import Holding
-from auctiondsl.errors import LimitError
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column, encode, zipped
-from auctiondsl.exact.numbers import Ints, count_text, sums_by
-from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import Coefficients, Linear, Term
-from auctiondsl.problem.types import Lot, Profile
+from auctiondsl.problem.types import Lot
 
 
 def mapped(function: Callable[..., Any], *columns: Column) -> Column:
@@ -38,74 +34,6 @@ def merged(column: Column) -> Column:
 
 def first_row(column: Column, code: int) -> int:
     return int(np.argmax(column.codes == code))
-
-
-@dataclass(frozen=True)
-class Profiles:
-    """Some profiles of an auction, in order."""
-
-    auction: Auction
-    #: A column for each bidder, whose values are her support.
-    types: Sequence[Column]
-    #: Each profile's weight in the prior.
-    weights: Ints
-
-    @classmethod
-    def of_prior(cls, auction: Auction) -> "Profiles":
-        joint = auction.joint
-        return cls(auction, list(map(Column, joint.types, joint.index.T)), joint.weights)
-
-    @classmethod
-    def of_supports(cls, auction: Auction) -> "Profiles":
-        """The whole product of the supports."""
-        sizes = Counter(map(len, auction.prior.supports))
-        count = math.prod(size**times for size, times in sizes.items())
-        if count > auction.max_profiles:
-            message = f"the product of the supports has {count_text(count)} profiles"
-            hint = "Use fewer bidders or coarser values, or raise the limit with --max-profiles."
-            limit = f"the limit is {auction.max_profiles:,}"
-            raise LimitError(f"{message}; {limit}", hint, auction.places.get("prior"))
-        auction.require_room(count * len(auction.bidders), "bids in the product of the supports")
-        joint = auction.joint
-        weights = np.zeros(count, dtype=joint.weights.dtype)
-        weights[joint.grid.keys(joint.index)] = joint.weights
-        index = joint.grid.index(np.arange(count))
-        return cls(auction, list(map(Column, joint.types, index.T)), weights)
-
-    def __len__(self) -> int:
-        return len(self.weights)
-
-    def at(self, row: int) -> Profile:
-        return tuple(column.at(row) for column in self.types)
-
-    @cached_property
-    def listed(self) -> Column:
-        profiles = list(zip(*(column.listed() for column in self.types), strict=True))
-        return Column(profiles, np.arange(len(self)))
-
-    def constant(self, value: object) -> Column:
-        return Column([value], np.zeros(len(self), dtype=np.int64))
-
-    def mean(self, column: Column) -> Fraction:
-        """On average over the prior."""
-        weights = sums_by(column.codes, self.weights, len(column.values)).tolist()
-        # Whole numbers add far faster than fractions, so like denominators are summed first.
-        tops: dict[int, int] = defaultdict(int)
-        for value, weight in zip(column.values, weights, strict=True):
-            tops[value.denominator] += value.numerator * weight
-        return sum(map(Fraction, tops.values(), tops), Fraction(0)) / self.auction.joint.total
-
-    def known_by(self, bidder: int) -> Column:
-        """What her values depend on: her type, or with interdependent values the profile."""
-        general = self.auction.general
-        return self.listed if general and general.interdependent else self.types[bidder]
-
-    def worth(self, bidder: int, known: Any, lot: Lot) -> Fraction:
-        """What a lot is worth to her, from a value of `known_by`."""
-        if not (general := self.auction.general):
-            return self.auction.market.value(known, lot)
-        profile = known if general.interdependent else (known,) * (bidder + 1)
-        return general.values_at(bidder, profile, [lot])[0]
 
 
 @dataclass(frozen=True)

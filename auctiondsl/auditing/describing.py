@@ -59,10 +59,13 @@ def audit_blocks(audit: Audit) -> Iterator[Block]:
     if cases:
         yield "\n".join(cases)
     yield _numbers(audit)
-    yield (
-        f"It looked at {counted(audit.profiles, 'profile')}: every combination of the types that "
-        "the prior gives the bidders. Other bids were not tried."
-    )
+    which = "every combination of the types that the prior gives the bidders"
+    if not audit.complete:
+        which = (
+            "those of the prior, and each that differs from one of them in one bidder's type, "
+            "since all the combinations of types are past the limit"
+        )
+    yield f"It looked at {counted(audit.profiles, 'profile')}: {which}. No other bids were tried."
 
 
 def _violation_json(auction: Auction, violation: Violation) -> dict[str, object]:
@@ -92,6 +95,7 @@ def audit_json(audit: Audit) -> dict[str, object]:
         "optimum": number(low) if low == high else None,
         "optimum_bounds": audit.optimum and [number(low), number(high)],
         "profiles": audit.profiles,
+        "complete": audit.complete,
         "rules": [{"rule": f.rule, "holds": not f.violation} for f in audit.findings],
         "violations": [_violation_json(audit.auction, found) for found in audit.violations],
         "note": audit.note,

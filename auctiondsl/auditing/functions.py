@@ -7,7 +7,8 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from auctiondsl.auditing.allotments import Allotment, of_chances, of_lottery, read_share
-from auctiondsl.auditing.conduct import Conduct, Profiles, mapped, merged
+from auctiondsl.auditing.conduct import Conduct, mapped, merged
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.auditing.recipes import at_bids, checked, paid_for
 from auctiondsl.errors import AuctionError, InputError, did_you_mean
 from auctiondsl.exact.arithmetic import Number

@@ -1,4 +1,4 @@
-"""The lie that gains the most, over the whole product of the supports. All of it is exact."""
+"""The lie that gains the most. All of it is exact."""
 
 import math
 import operator
@@ -12,7 +12,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from auctiondsl.auditing.allotments import Holding
-from auctiondsl.auditing.conduct import Conduct, Profiles
+from auctiondsl.auditing.conduct import Conduct
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import zipped
 from auctiondsl.exact.numbers import (
@@ -140,10 +141,8 @@ class _Liar:
     def __init__(self, conduct: Conduct, bidder: int) -> None:
         profiles = self._profiles = conduct.profiles
         self._auction, self._bidder = profiles.auction, bidder
-        grid = self._auction.joint.grid
-        self._types = grid.shape[bidder]
-        rows = np.arange(len(profiles)).reshape(-1, self._types, int(grid.strides[bidder]))
-        self._rows = rows.swapaxes(1, 2).reshape(-1, self._types)
+        self._rows = profiles.lines(bidder)
+        self._types = self._rows.shape[1]
         options = zipped([conduct.holdings[bidder], conduct.payments[bidder]], len(profiles))
         self._offers = Offers(profiles, bidder, options.values)
         self._option_count = len(options.values)

@@ -5,10 +5,11 @@ from contextlib import contextmanager
 from fractions import Fraction
 
 from auctiondsl.auditing.allotments import of_chances
-from auctiondsl.auditing.conduct import Conduct, Profiles
+from auctiondsl.auditing.conduct import Conduct
 from auctiondsl.auditing.findings import infeasibility, require_no_hidden_coins
 from auctiondsl.auditing.functions import mechanism_conduct
 from auctiondsl.auditing.lies import best_lie
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.auditing.recipes import menu_conduct, menu_rows, rule_conduct
 from auctiondsl.errors import InputError
 from auctiondsl.language.forms.mechanisms import RuleRecipe

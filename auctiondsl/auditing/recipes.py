@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from auctiondsl.auditing.allotments import of_chances, of_lottery, read_share
-from auctiondsl.auditing.conduct import Conduct, Profiles, first_row, mapped, merged
+from auctiondsl.auditing.conduct import Conduct, first_row, mapped, merged
 from auctiondsl.auditing.lies import Offers, chunks, matrix_product
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.errors import AuctionError, InputError
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.columns import Column, encode, zipped

@@ -5,7 +5,8 @@
   auc audit collectors.auc --mechanism proof.json
 
 For each rule it says whether it holds, and else gives the worst case. It tries every combination of
-the types that the prior gives the bidders. The exit status is 1 if a rule is broken.
+the types that the prior gives the bidders, or if those are too many, each lie at the prior's
+profiles. The exit status is 1 if a rule is broken.
 
 --time-limit is for the optimum that the mechanism is compared with: 5 seconds unless given.
 """

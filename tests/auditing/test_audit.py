@@ -127,9 +127,16 @@ def test_a_mechanism_that_cannot_be_run_is_an_error(mechanism, said):
         audit(PAIR, mechanism)
 
 
+def test_past_the_limit_it_looks_at_each_lie_from_the_priors_profiles():
+    found = ad.audit(ad.build([[1] * 70, [2] + [1] * 69, [3] * 70]), first_price, time_limit=0)
+    assert (found.complete, found.profiles) == (False, 3 + 69 + 69 + 72)
+    (lie,) = found.violations
+    assert (lie.amount, lie.bids, lie.report) == (1, (3,) + (1,) * 69, 2)
+
+
 def test_what_is_too_large_or_continuous_is_refused():
-    with pytest.raises(ad.LimitError, match="the product of the supports has 1,073,741,824"):
-        ad.audit(ad.build([[1] * 30, [2] * 30]), "vcg")
+    with pytest.raises(ad.LimitError, match="lead to up to 300 profiles; the limit is 200"):
+        ad.audit(ad.build([[v] * 3 for v in range(10)], max_profiles=200), "vcg")
     with pytest.raises(ad.InputError, match="Try a finite grid"):
         ad.audit(ad.build("interval(0, 1)"), "vcg")
 
