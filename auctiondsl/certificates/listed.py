@@ -12,7 +12,7 @@ from auctiondsl.certificates.require import fraction, require
 from auctiondsl.certificates.supply_bound import supply_bound
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.tables import TableMechanism
-from auctiondsl.problem.auction import DESIGN_FEATURES
+from auctiondsl.problem.auction import TABLE_FEATURES
 
 
 def _checked_prices(mechanism: PriceMechanism) -> Achieved:
@@ -38,7 +38,7 @@ MECHANISMS: tuple[MechanismKind[Any], ...] = (
         read=lambda auction, value: Reader(auction).mechanism(value),
         write=lambda auction, mechanism: Writer(auction).mechanism(mechanism),
         check=table_mechanism.checked_table,
-        knows=DESIGN_FEATURES,
+        knows=TABLE_FEATURES,
         listed=True,
     ),
 )
@@ -62,7 +62,7 @@ PROOFS: tuple[ProofKind[Any], ...] = (
         write=lambda auction, proof: Writer(auction).proof(proof),
         check=lambda auction, proof: fraction(incentive_bound(auction, proof)),
         payments_left=payments_left,
-        knows=DESIGN_FEATURES,
+        knows=TABLE_FEATURES,
         listed=True,
     ),
 )

@@ -48,7 +48,7 @@ FIRST_FIELDS = (
 )
 
 
-#: The features of a design problem on a finite prior. A new one joins once tables can have it.
+#: The features of a design problem on a finite prior. Much relies on this list, so it never grows.
 DESIGN_FEATURES = (
     "valuation general",
     "objective",
@@ -60,6 +60,8 @@ DESIGN_FEATURES = (
     "participation none",
     "feasible with items",
 )
+#: Those that the master program and the checker of tables know. A new rule joins here first.
+TABLE_FEATURES = (*DESIGN_FEATURES,)
 
 
 def _said_by(statement: str, default: Any) -> Any:

@@ -4,7 +4,7 @@ from functools import partial
 
 from auctiondsl.errors import InputError
 from auctiondsl.methods.method import Findings, Method, Request
-from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
+from auctiondsl.problem.auction import TABLE_FEATURES, Auction
 from auctiondsl.problem.markets.oracle import WelfareOracle
 
 
@@ -31,11 +31,11 @@ def _search(name: str, auction: Auction, request: Request) -> Findings:
 
 
 METHODS = (
-    Method(name="master", search=partial(_search, "auto"), knows=DESIGN_FEATURES, listed=True),
+    Method(name="master", search=partial(_search, "auto"), knows=TABLE_FEATURES, listed=True),
     Method(
         name="column-generation",
         search=partial(_search, "column-generation"),
-        knows=DESIGN_FEATURES,
+        knows=TABLE_FEATURES,
         listed=True,
     ),
     Method(
