@@ -10,6 +10,7 @@ The exit status is 0 if all that the certificate states is true, and 1 if it is 
 That goes for a proof that no mechanism exists, too.
 """
 
+import textwrap
 from argparse import ArgumentParser, Namespace
 from typing import TYPE_CHECKING
 
@@ -40,16 +41,10 @@ def _against(args: Namespace) -> "Auction | None":
     return None
 
 
-def _heading(title: str, facts: str, rules: list[str]) -> str:
-    """Whoever wrote the file chose the title and the rules' words, so they appear as quotations."""
-    from auctiondsl.wording import quoted
-
-    def cited(label: str, words: str) -> str:
-        on_one_line = " ".join(words.replace('"', "'").split())
-        return f"{label}: {quoted(on_one_line)}"
-
-    lines = [cited("Title", title)] if title else []
-    return "\n".join([*lines, printable(facts), *(cited("Rule", rule) for rule in rules)])
+def _heading(title: str, *facts: str) -> str:
+    """Whoever wrote the file chose its words. They may neither begin a line nor pad one out."""
+    cited = ['Title: "' + textwrap.shorten(title.replace('"', "'"), 70) + '"'] if title else []
+    return "\n".join(printable(" ".join(line.split())) for line in (*cited, *facts))
 
 
 def _findings(result: "stored.Stored") -> tuple[dict[str, object], str, str]:
@@ -64,10 +59,10 @@ def _findings(result: "stored.Stored") -> tuple[dict[str, object], str, str]:
 
     accepted = terminal.coloured("Accepted.", "green")
     if isinstance(result, Learnt):
-        heading = _heading(result.auction.title, learnt_facts(result.auction), [])
+        heading = _heading(result.auction.title, learnt_facts(result.auction))
         return learnt_json(result), heading, f"{accepted} {verified_text(result)}"
     auction = result.auction if isinstance(result, Solution) else result.mechanism.auction
-    heading = _heading(auction.title, facts(auction), demands(auction))
+    heading = _heading(auction.title, facts(auction), *demands(auction))
     if isinstance(result, Solution):
         text = f"{verdict(result)}\n\n{accepted} {statement(result)}"
         return as_json(result), heading, f"{text}\nThe proof has {proof_size(result)}."

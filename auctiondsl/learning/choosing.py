@@ -18,12 +18,18 @@ _CLEAR_LEAD, _WORTHWHILE = 1.75, 0.002
 _CLOSE, _NEGLIGIBLE = 0.5, 0.001
 
 
-def mean_and_error(amounts: Floats, weights: Floats) -> tuple[float, float]:
-    """A weighted mean and its standard error."""
-    shares = weights / weights.sum()
-    mean = float(shares @ amounts)
-    variance = np.sum((shares * (amounts - mean)) ** 2) * len(shares) / (len(shares) - 1)
-    return mean, math.sqrt(variance)
+def gain_and_error(earned: Floats, baseline: Floats, weights: Floats) -> tuple[float, float]:
+    """The mean gain, paired auction by auction, and its standard error.
+
+    A reserve gains a little often and loses a whole sale rarely, so a sample with too few lost
+    sales looks both better and steadier than it is. The error therefore allows for one more sale,
+    lost or won.
+    """
+    shares, count = weights / weights.sum(), len(weights)
+    gain = float(shares @ (earned - baseline))
+    variance = np.sum((shares * (earned - baseline - gain)) ** 2) * count / (count - 1)
+    one_sale = np.mean((shares * np.maximum(earned, baseline)) ** 2)
+    return gain, math.sqrt(variance + one_sale)
 
 
 def cross_validated(
@@ -50,7 +56,7 @@ def favourite(earned: Floats, sample: Sample) -> int:
     revenues = earned @ weights
 
     def leads(one: int, other: int, errors: float, share: float) -> bool:
-        lead, error = mean_and_error(earned[one] - earned[other], weights)
+        lead, error = gain_and_error(earned[one], earned[other], weights)
         return bool(lead > max(errors * error, share * stake))
 
     better = [k for k in range(1, len(earned)) if leads(k, 0, _CLEAR_LEAD, _WORTHWHILE)]
@@ -59,14 +65,8 @@ def favourite(earned: Floats, sample: Sample) -> int:
 
 
 def gain_interval(earned: Floats, baseline: Floats, weights: Floats) -> tuple[float, float, float]:
-    """The mean gain, paired auction by auction, and the ends of its confidence interval.
-
-    A reserve gains a little often and loses a whole sale rarely, so a sample with too few lost
-    sales looks both better and steadier than it is. Student's interval is therefore widened by
-    the variance of one more sale, lost or won, of the baseline's size.
-    """
-    gain, error = mean_and_error(earned - baseline, weights)
-    count = weights.sum() ** 2 / np.sum(weights**2)
-    one_sale = math.sqrt(np.average(np.maximum(earned, baseline) ** 2, weights=weights)) / count
-    margin = stdtrit(max(count - 1, 1), (1 + CONFIDENCE) / 2) * math.hypot(error, one_sale)
+    """The mean gain, and the ends of Student's interval for it."""
+    gain, error = gain_and_error(earned, baseline, weights)
+    effective_count = weights.sum() ** 2 / np.sum(weights**2)
+    margin = error * stdtrit(max(effective_count - 1, 1), (1 + CONFIDENCE) / 2)
     return gain, gain - margin, gain + margin

@@ -148,7 +148,8 @@ def _places(value: object, shape: Sequence[int], seat: int) -> Index:
 def _table(value: object, bidders: int) -> PriceTable:
     read = fields(value, "kind", "ceiling", "seats")
     seats = [fields(seat, "grid", "prices") for seat in listed(read["seats"])]
-    if not 1 <= len(seats) <= (most := min(bidders, _MOST_SEATS)):
+    most = min(bidders, _MOST_SEATS)
+    if not 1 <= len(seats) <= most:
         raise InputError(f"expected from 1 to {most} seats, found {len(seats):,}")
     grids = tuple(_each(number, seat["grid"]) for seat in seats)
     shape = [len(grid) for grid in grids]

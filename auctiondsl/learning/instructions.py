@@ -49,16 +49,18 @@ def _rival(auction: Auction, power: Power) -> str:
 
 def _factor(auction: Auction, power: Power) -> str:
     factor = _rival(auction, power)
+    if not power.exponent and power.absent is not None:
+        return f"[{figure(power.absent)} if {factor} is missing]"
     if power.exponent != ONE:
         factor = f"({factor})^{figure(power.exponent)}"
     if power.absent is None:
         return factor
-    return f"[{factor}, or {figure(power.absent)} if there is none]"
+    return f"[{factor}, or {figure(power.absent)} if it is missing]"
 
 
 def _amount(auction: Auction, band: Band, signal: str) -> str:
     if not band.factor:
-        return figure(band.fixed) if auction.told(band.fixed) else "none"
+        return figure(band.fixed) if auction.told(band.fixed) else "waived"
     multiple = f"{figure(band.factor)} × {signal}"
     return f"{figure(band.fixed)} + {multiple}" if band.fixed else multiple
 
@@ -68,8 +70,8 @@ def _reserve(auction: Auction, reserve: Reserve) -> str:
     first, *later = reserve.bands
     if not later:
         return _amount(auction, first, signal)
-    steps = (f"from s = {figure(band.start)}, {_amount(auction, band, 's')}" for band in later)
-    return f"{_amount(auction, first, 's')}; {'; '.join(steps)}; where s is {signal}"
+    steps = (f"{_amount(auction, band, 's')} from s = {figure(band.start)}" for band in later)
+    return f"{_amount(auction, first, 's')}, then {', then '.join(steps)}, where s is {signal}"
 
 
 def _by_bidder(auction: Auction, label: str, texts: Sequence[str]) -> Iterator[str]:
@@ -79,7 +81,7 @@ def _by_bidder(auction: Auction, label: str, texts: Sequence[str]) -> Iterator[s
         sharing[text].append(bidder_name(auction, bidder))
     for text, names in sharing.items():
         whose = f" for {some(names)}" if len(sharing) > 1 else ""
-        yield f"{label}{whose}: {text}."
+        yield f"{label}{whose} is {text}."
 
 
 def _weighing(auction: Auction, weights: Sequence[Fraction]) -> str:
@@ -106,13 +108,13 @@ def _reserves(auction: Auction, rule: Reserves) -> Iterator[Block]:
         f"{price}, or her reserve if that is {words.stricter}. If her bid meets that price, she "
         f"wins and {words.pays} it. Otherwise nobody wins."
     )
-    lines: list[str] = []
-    if len(auction.bidders) > 1:
-        lines += _by_bidder(auction, "Reserve", [_reserve(auction, r) for r in rule.reserves])
-    if not lines or any(r != Reserve.fixed(r.alone) for r in rule.reserves):
-        alone = [figure(reserve.alone) for reserve in rule.reserves]
-        lines += _by_bidder(auction, "Reserve with no rival", alone)
-    yield "\n".join(lines)
+    alone = [figure(reserve.alone) for reserve in rule.reserves]
+    if len(alone) == 1 or all(r == Reserve.fixed(r.alone) for r in rule.reserves):
+        yield "\n".join(_by_bidder(auction, "The reserve", alone))
+        return
+    contested = [_reserve(auction, reserve) for reserve in rule.reserves]
+    lines = _by_bidder(auction, "With rivals, the reserve", contested)
+    yield "\n".join([*lines, *_by_bidder(auction, "With no rival, the reserve", alone)])
 
 
 def _scores(auction: Auction, rule: Scores) -> Iterator[Block]:
@@ -122,10 +124,10 @@ def _scores(auction: Auction, rule: Scores) -> Iterator[Block]:
         f"she {words.pays} the worst bid with which she would still have won."
     )
     firsts = [
-        figure(auction.told(ladder.bids[0])) if ladder.bids else "no bid wins"
+        figure(auction.told(ladder.bids[0])) if ladder.bids else "beyond any bid"
         for ladder in rule.ladders
     ]
-    yield "\n".join(_by_bidder(auction, "Reserve", firsts))
+    yield "\n".join(_by_bidder(auction, "The reserve", firsts))
 
 
 def _table(auction: Auction, rule: PriceTable) -> Iterator[Block]:

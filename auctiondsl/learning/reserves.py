@@ -21,6 +21,8 @@ _TRIED = 80
 _STRETCHES, _AUCTIONS_EACH = 40, 25
 #: A band must earn this share of all that is at stake, and the stake of this many auctions.
 _BAND_SHARE, _BAND_AUCTIONS = 0.001, 3
+#: A reserve must earn this part of that for each power in its signal, or it is not worth stating.
+_POWER_COST = 0.25
 #: With fewer auctions than this, a bidder shares the others' reserve.
 _OWN_RESERVE = 20
 #: With fewer lone bidders than this, their price is set from all bids.
@@ -70,9 +72,12 @@ def _best_bands(
 
 
 def _bands(
-    leads: Leads, signals: Floats | None, stretches: int = 1, cost: float = 0
+    leads: Leads, signals: Floats | None, stretches: int = 1, cost: float = 0, hurdle: float = 0
 ) -> tuple[Band, ...]:
-    """In each band the best of no reserve, a fixed one, and a multiple of any signal."""
+    """In each band the best of no reserve, a fixed one, and a multiple of any signal.
+
+    A band must earn its `cost`, and having a reserve at all must earn the `hurdle`.
+    """
     choices = [(leads.sample.auction.told(ZERO), ZERO)]
     if not len(leads):
         return (Band(ZERO, *choices[0]),)
@@ -85,15 +90,13 @@ def _bands(
         starts = starts[: stretch.max() + 1]
     amounts, by_amount = _revenues(leads, np.ones(len(leads)), stretch)
     choices += [(amount, ZERO) for amount in amounts]
-    # A reserve that would hardly ever bind is not worth stating.
-    gains = [np.full((len(starts), 1), cost / len(starts) / 20), by_amount]
+    gains = [np.full((len(starts), 1), hurdle / len(starts)), by_amount]
     if signals is not None:
         factors, by_factor = _revenues(leads, signals.clip(leads.sample.least * 1e-9), stretch)
         choices += [(ZERO, factor) for factor in factors]
         gains.append(by_factor)
-    return tuple(
-        Band(start, *choices[k]) for start, k in _best_bands(starts, np.hstack(gains), cost)
-    )
+    best = _best_bands(starts, np.hstack(gains), cost)
+    return tuple(Band(start, *choices[k]) for start, k in best)
 
 
 def _best_amount(leads: Leads) -> Fraction:
@@ -104,17 +107,15 @@ def fixed_reserve(smooth: Sample) -> Reserves:
     """The second-price auction with the best reserve."""
     weights = (ONE,) * smooth.bidders
     leads = Leads.of(smooth, weights)
-    return Reserves(
-        weights, (Reserve.fixed(_best_amount(leads.where(leads.value))),) * len(weights)
-    )
+    reserve = Reserve.fixed(_best_amount(leads.where(leads.value)))
+    return Reserves(weights, (reserve,) * smooth.bidders)
 
 
 def _monopoly_price(sample: Sample) -> Fraction:
     """The best price to ask of one bidder, taken at random from those who came."""
     auctions, seats = np.nonzero(sample.values)
-    singly = Sample(
-        sample.auction, sample.values[auctions, seats, None], sample.weights[auctions], True
-    )
+    values, weights = sample.values[auctions, seats, None], sample.weights[auctions]
+    singly = Sample(sample.auction, values, weights, anonymous=True)
     return _best_amount(Leads.of(singly, [ONE]))
 
 
@@ -136,11 +137,14 @@ class ReserveFit:
             alone = _best_amount(smooth.where(smooth.threshold == 0))
         real, smooth = real.where(real.threshold), smooth.where(smooth.threshold)
         powers: tuple[Power, ...] = signal_powers(real, bidder) if self.regression else BEST_RIVAL
+        if self.banded and [(p.rival, p.by_rank) for p in powers] == [(0, True)]:
+            powers = BEST_RIVAL  # Bands of a bid are easier to follow than bands of its power.
         least = rounded(self.real.least, 2)
         stretches = min(_STRETCHES, len(real) // _AUCTIONS_EACH) if self.banded else 1
         at_stake = self.real.stake * self.real.weights.sum()
         cost = at_stake * max(_BAND_SHARE, _BAND_AUCTIONS / len(self.real))
-        bands = _bands(smooth, smooth.signals(powers, least), stretches, cost)
+        hurdle = cost * _POWER_COST * max(len(powers), 1)
+        bands = _bands(smooth, smooth.signals(powers, least), stretches, cost, hurdle)
         if len(bands) == 1 and not bands[0].factor:
             return Reserve((), bands, alone)
         return Reserve(powers, bands, alone, least)

@@ -136,14 +136,20 @@ class Sample:
         copies = max(1, min(size, _MOST_BIDS // self.bidders) // len(self))
         copies = min(copies, size // 400)
         rows = np.repeat(np.arange(len(self)), copies)
-        covariance = deviations.T @ deviations / len(self)
-        noise = rng.multivariate_normal(np.zeros(self.bidders), covariance, len(rows), "ignore")
+        noise = rng.standard_normal((len(rows), self.bidders)) @ _root_of_covariance(deviations)
         # Shrinking towards the centre keeps the covariance, to which the kernel would add.
         logarithms = centre + math.sqrt(1 - bandwidth**2) * deviations[rows] + bandwidth * noise
         highest = self.values.max(axis=0)
         lowest = np.where(present, self.values, highest).min(axis=0)
         values = self.told(np.exp(logarithms)).clip(lowest, highest) * present[rows]
         return replace(self, values=values, weights=self.weights[rows] / copies)
+
+
+def _root_of_covariance(deviations: Floats) -> Floats:
+    """The symmetric square root, which is unique, so a seed means the same on every machine."""
+    variances, axes = np.linalg.eigh(deviations.T @ deviations / len(deviations))
+    root: Floats = axes * np.sqrt(variances.clip(0)) @ axes.T
+    return root
 
 
 def _deviations(logarithms: Floats, present: NDArray[np.bool_]) -> tuple[Floats, Floats]:

@@ -8,8 +8,8 @@ import numpy as np
 
 from auctiondsl.certificates.subject import same_prior
 from auctiondsl.display import Displayed
-from auctiondsl.errors import InputError
-from auctiondsl.exact.numbers import number_text
+from auctiondsl.errors import InputError, LimitError
+from auctiondsl.exact.numbers import long_repr, number_text
 from auctiondsl.language.evaluation.scope import are_named
 from auctiondsl.learning.learnt import Learnt
 from auctiondsl.learning.rules import LearntMechanism
@@ -20,7 +20,7 @@ from auctiondsl.mechanisms.other_priors import (
     on_lines,
     places_in,
 )
-from auctiondsl.mechanisms.performance import Performance, performance
+from auctiondsl.mechanisms.performance import Performance, by_lotteries, performance
 from auctiondsl.mechanisms.prices import Extended, PriceMechanism
 from auctiondsl.mechanisms.simple.one_item import SecondPrice
 from auctiondsl.mechanisms.simple.vcg import Vcg
@@ -70,6 +70,8 @@ class Evaluation(Displayed):
     #: In a procurement, what the buyer pays the winners: in the mechanism, and in the baseline.
     payment: Fraction | None = None
     baseline_payment: Fraction | None = None
+
+    __repr__ = long_repr
 
     def side_by_side(self) -> list[tuple[str, Fraction, Fraction, Fraction]]:
         """The name, revenue, welfare and sale of the mechanism, and then of the baseline."""
@@ -199,6 +201,16 @@ def _design_revenue(stored: Solution | Mechanism) -> Fraction | None:
     return performance(stored).revenue
 
 
+def _performance(mechanism: Mechanism, prior: Joint) -> Performance:
+    """Over arrays, unless the values are ratios with no common denominator of bearable length."""
+    try:
+        if isinstance(mechanism, SecondPrice) and mechanism.auction.joint is prior:
+            return mechanism.performance()
+        return performance(mechanism, prior)
+    except LimitError:
+        return by_lotteries(mechanism, prior)
+
+
 def _payment(mechanism: Mechanism, done: Performance, auction: Auction) -> Fraction | None:
     if auction.procurement is None:
         return None
@@ -235,9 +247,8 @@ def evaluate(stored: Solution | Learnt | Mechanism, auction: Auction) -> Evaluat
     _require_same_rules(old, auction)
     _require_known_types(old, auction)
     listed, single = _in_one_order(mechanism, auction), auction.valuation == "single-item"
-    done = performance(mechanism, listed.joint)
     baseline = SecondPrice(listed) if single else Vcg(listed)
-    plain = baseline.performance() if isinstance(baseline, SecondPrice) else performance(baseline)
+    done, plain = _performance(mechanism, listed.joint), _performance(baseline, listed.joint)
     return Evaluation(
         auction,
         done.revenue,
