@@ -1,5 +1,6 @@
 """Check that a lottery of deterministic mechanisms implements a mechanism, or that none does."""
 
+from auctiondsl.certificates.price_mechanism import check_supply
 from auctiondsl.certificates.require import ZERO, q, require, shown
 from auctiondsl.certificates.supply_bound import check_inequality
 from auctiondsl.checker import checked_revenue
@@ -34,7 +35,7 @@ def check_mechanism(mechanism: SingleItem) -> None:
         require("menu-subsidy", unsubsidised, "a payment is negative")
     # A bid outside the supports takes every other bidder's menu away, so it causes no clash.
     if len({bidder for bidder, _ in mechanism.menus}) > 1:
-        checked_revenue(mechanism.on_the_grid())
+        check_supply(mechanism.on_the_grid())
 
 
 def _check_lottery(mechanism: SingleItem, parts: Parts) -> None:
