@@ -76,7 +76,7 @@ def _same_optimum(quantity: Quantity) -> Quantity:
     return replace(quantity, name="optimum", concept=concept)
 
 
-def _within(gap: Fraction, low: Number, high: Number) -> bool:
+def _within(gap: Fraction, low: Fraction, high: Fraction) -> bool:
     return high - low <= gap * abs(high)
 
 

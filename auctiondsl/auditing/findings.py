@@ -47,6 +47,10 @@ class Finding:
     violation: Violation | None
 
 
+def _size(number: Number) -> Number:
+    return max(number, -number)
+
+
 def _amount(number: Number) -> str:
     return money(Fraction(number))
 
@@ -203,7 +207,7 @@ def _over_budget(conduct: Conduct, bidder: int) -> Column | None:
 
 def _unmet(conduct: Conduct, rule: Requirement) -> Violation | None:
     def shortfall(slack: Number) -> Number:
-        return abs(slack) if rule.equation else -slack
+        return _size(slack) if rule.equation else -slack
 
     if not rule.always:
         miss = shortfall(conduct.expected(rule.slack))
@@ -228,7 +232,7 @@ def _of_payments(conduct: Conduct) -> Iterator[Finding]:
     elif auction.participation == "interim":
         yield Finding("participation interim", _interim_loss(conduct))
     if auction.payments == "forbidden":
-        moved = (_at_worst_coin(conduct, i, abs) for i in seats)
+        moved = (_at_worst_coin(conduct, i, _size) for i in seats)
         yield Finding(
             "payments forbidden", _worst(conduct, "payments", moved, "pays or is paid {}")
         )

@@ -89,9 +89,11 @@ class Offers:
             for x in row
         )
         self._tops, self._bottoms = integers(tops).reshape(len(rows), -1), integers(bottoms)
-        worths = Rationals.of(
-            [x for k in known for x in (*(profiles.worth(bidder, k, lot) for lot in lots), -1)]
-        )
+        per_unit: list[Number] = []
+        for own in known:
+            per_unit += [profiles.worth(bidder, own, lot) for lot in lots]
+            per_unit.append(-1)
+        worths = Rationals.of(per_unit)
         #: A row for each value of `Profiles.known_by`.
         self.values = worths.numerators.reshape(len(known), -1)
         self._scale = worths.denominator

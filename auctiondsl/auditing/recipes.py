@@ -1,6 +1,7 @@
 """The conduct of a mechanism that a file writes: a menu, or `mechanism(...)`."""
 
 from collections.abc import Callable, Sequence
+from fractions import Fraction
 from functools import partial
 from typing import Any
 
@@ -90,7 +91,8 @@ def menu_rows(recipe: MenuRecipe, auction: Auction) -> list[tuple[Value, Number]
         fault = "valuation general" if auction.general else f"{len(auction.bidders):,} bidders"
         hint = "Write any other rule with mechanism(...)."
         raise InputError(f"a menu is for one buyer of items, but this auction has {fault}", hint)
-    shares = [(read_share(auction, share), price) for share, price in (*recipe.rows, (0, 0))]
+    written = (*recipe.rows, (0, Fraction(0)))
+    shares = [(read_share(auction, share), price) for share, price in written]
     rows = [(share, paid_for(auction, share, price)) for share, price in shares]
     return sorted(rows, key=lambda row: row[1], reverse=True)
 

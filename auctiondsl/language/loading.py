@@ -69,6 +69,6 @@ def evaluate(text: str, *, name: str = "<expression>") -> Fraction | tuple[Any, 
     node = parse_formula(source)
     with source.blaming(node):
         value: Fraction | tuple[Any, ...] = to_python(
-            Evaluator(source, scope).value(node), scope.budget
+            Evaluator(source, scope).value(node), scope.work
         )
     return value

@@ -36,7 +36,7 @@ class Script:
 
     def evaluator(self, source: Source, horizon: float = math.inf) -> Evaluator:
         """One that sees the file's names, and has the whole limit on work before it."""
-        scope = replace(self.scope, budget=WorkLimit(self.scope.budget.max_profiles), notes=[])
+        scope = replace(self.scope, work=WorkLimit(self.scope.work.max_profiles), notes=[])
         return Evaluator(source, scope, horizon)
 
 

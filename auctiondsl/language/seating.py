@@ -143,9 +143,9 @@ class Seating:
 
     def _expanded(self, prior: Prior, unit: str) -> Joint:
         if not isinstance(prior, Joint):
-            budget = self._scope.budget
-            budget.require_length(prior.size, "this has", unit)
-            budget.spend(prior.size * prior.bidders)
+            work = self._scope.work
+            work.require_length(prior.size, "this has", unit)
+            work.spend(prior.size * prior.bidders)
         return prior.expand()
 
     def _seated(self, source: Listed, block: Block) -> Block:

@@ -56,7 +56,7 @@ def unchecked_auction(scope: Scope, **rules: Any) -> Auction:
         prior=Independent((factor,) * len(rules["bidders"])),
         general=General(scope.outcomes) if scope.valuation == "general" else None,
         procurement=scope.procurement,
-        max_profiles=scope.budget.max_profiles,
+        max_profiles=scope.work.max_profiles,
         **rules,
     )
 
@@ -193,7 +193,7 @@ class Reader:
             with formula.blaming(node):
                 return Evaluator(formula, self._scope, statement.start).value(node)
         try:
-            return from_python(self._overrides[name], self._scope.budget)
+            return from_python(self._overrides[name], self._scope.work)
         except AuctionError as error:
             raise type(error)(f"cannot set {name}: {error.message}", error.hint) from None
 

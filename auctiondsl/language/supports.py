@@ -10,7 +10,7 @@ from auctiondsl.language.syntax.source import Source, located
 from auctiondsl.language.syntax.tree import Listing, Name, Node, Range, Statement
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.types import Type
-from auctiondsl.values.types import require_within_worth
+from auctiondsl.values.types import require_within_worth, two_forms
 from auctiondsl.values.value import is_number, shown
 from auctiondsl.wording import listing
 
@@ -29,6 +29,8 @@ def read_supports(
             if not listed:
                 raise InputError("this support is empty", "A range counts up, as in 1..10.")
         types.setdefault(seat, set()).update(listed)
+        if len({isinstance(own, tuple) for own in types[seat]}) > 1:
+            raise two_forms(source.place(statement))
         lines.setdefault(seat, source.place(statement).line)
     own = {seat: Support(frozenset(listed), lines[seat]) for seat, listed in types.items()}
     supports = dict.fromkeys(range(len(scope.bidders)), own[None]) if None in own else {}
@@ -55,11 +57,9 @@ def _types(evaluator: Evaluator, market: Market, node: Node) -> Iterator[Type]:
     """The node's type, or the types in it if it is a sequence that is not itself one."""
     value, scope = evaluator.point(node), evaluator.scope
     by_item = scope.valuation in ("additive", "unit-demand") and len(scope.items) > 1
-    by_item |= (
-        scope.valuation == "general"
-        and isinstance(node, Listing)
-        and "(" in evaluator.source.written(node)[0]
-    )
+    if scope.valuation == "general":
+        # `(1, 2)` is then one type, and `[1, 2]` is two.
+        by_item = isinstance(node, Listing) and evaluator.source.written(node).startswith("(")
     many = isinstance(value, tuple) and not (
         by_item and value and all(map(is_number, value)) and not isinstance(node, Range)
     )

@@ -1,8 +1,8 @@
-"""Types with intervals in them, and types that are costs."""
+"""Types with intervals in them, types that are costs, and types of two forms."""
 
 from fractions import Fraction
 
-from auctiondsl.errors import InputError
+from auctiondsl.errors import InputError, Place
 from auctiondsl.problem.types import Interval, Oxs, Type, Xor
 from auctiondsl.values.value import Value, shown
 
@@ -20,6 +20,11 @@ def spanning(low: Type, high: Type) -> Type:
     if isinstance(low, Oxs | Xor):
         raise InputError("oxs and xor types cannot stand beside an interval")
     return tuple(map(spanning, low, high)) if isinstance(low, tuple) else Interval(low, high)
+
+
+def two_forms(place: Place | None) -> InputError:
+    message = "some of a bidder's types are numbers, and others are sequences"
+    return InputError(message, "Give them all one form.", place)
 
 
 def require_within_worth(costs: Type, worth: Fraction | None) -> None:

@@ -163,6 +163,8 @@ DESIGN = [
     (PAIR + "»outcomes 0, 1", "Add the line: valuation general"),
     (GENERAL + "»value 1: type", "bidder 2 has no value statement"),
     (GENERAL + "value 1 / »(type - 2)", "type = 2, outcome = keep"),
+    (GENERAL.replace(PAIR, TWO) + "value 1\nprior »uniform((1, (1, 2)), (1, 3))", "all one form"),
+    (VALUED + "»support 1, (1, 2)", "all one form"),
     (VALUED + "»items 2", "items has no meaning"),
     (PAIR + "outcomes a, »a", "listed twice"),
     (PAIR + "»outcomes none, 1, 2", "none stands for its position, 1"),

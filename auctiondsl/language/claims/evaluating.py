@@ -215,7 +215,7 @@ class _ClaimEvaluator(Evaluator):
         self, sign: str, sides: tuple[Value, Value], nodes: tuple[Node, Node]
     ) -> bool | None:
         if sign in ("==", "!=") and not any(isinstance(side, Bounds) for side in sides):
-            return equal(*sides, self.budget) == (sign == "==")
+            return equal(*sides, self.work) == (sign == "==")
         return compared(sign, *map(self.as_operand, sides, nodes))
 
     def logic(self, node: Logic) -> Value:
@@ -233,7 +233,7 @@ class _ClaimEvaluator(Evaluator):
 
 def _leaves(value: Value, evaluator: Evaluator) -> Iterator[Value]:
     if isinstance(value, tuple):
-        evaluator.budget.spend(len(value))
+        evaluator.work.spend(len(value))
         for part in value:
             yield from _leaves(part, evaluator)
     else:

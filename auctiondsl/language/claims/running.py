@@ -8,9 +8,10 @@ from auctiondsl.exact.columns import Column, encode, zipped
 from auctiondsl.exact.ratios import Unsupported
 from auctiondsl.language.design.formulas import STEPS_PER_FORMULA
 from auctiondsl.language.evaluation.evaluator import Evaluator
+from auctiondsl.language.evaluation.lanes import lane_of
 from auctiondsl.language.evaluation.loops import with_variables
 from auctiondsl.language.evaluation.points import weighted_points
-from auctiondsl.language.evaluation.vectorised import Frame, lane_of
+from auctiondsl.language.evaluation.vectorised import Frame
 from auctiondsl.language.forms.mechanisms import RuleRecipe
 from auctiondsl.language.script import script_of
 from auctiondsl.language.syntax.tree import Node
@@ -67,11 +68,11 @@ class RunningRule:
                 raise with_variables(error, evaluator.given, always=True) from None
 
         with evaluator.source.blaming(node):
-            evaluator.budget.spend(self._count * STEPS_PER_FORMULA)
+            evaluator.work.spend(self._count * STEPS_PER_FORMULA)
             return encode(map(at, zip(*(column.listed() for column in self._bids), strict=True)))
 
 
 def _lottery(evaluator: Evaluator, read: Callable[[Value], Value], node: Node) -> Value:
     if isinstance(value := evaluator.value(node), Distribution):
-        return tuple((read(point), p) for point, p in weighted_points(value, evaluator.budget))
+        return tuple((read(point), p) for point, p in weighted_points(value, evaluator.work))
     return ((read(value), 1),)

@@ -45,14 +45,14 @@ def supplying(evaluator: Evaluator, given: Mapping[str, Value]) -> Iterator[None
 
 
 @contextmanager
-def repeating(budget: WorkLimit, times: int) -> Iterator[None]:
+def repeating(work: WorkLimit, times: int) -> Iterator[None]:
     """Charge for evaluating a formula this often, and refuse early what that would multiply."""
-    budget.spend(times * STEPS_PER_FORMULA)
-    outer, budget.repeats = budget.repeats, budget.repeats * max(times, 1)
+    work.spend(times * STEPS_PER_FORMULA)
+    outer, work.repeats = work.repeats, work.repeats * max(times, 1)
     try:
         yield
     finally:
-        budget.repeats = outer
+        work.repeats = outer
 
 
 def written_formula(evaluator: Evaluator, node: Node) -> Formula:
@@ -71,9 +71,9 @@ def finite_supports(auction: Auction, who: str) -> Supports:
     return auction.prior.supports
 
 
-def product_of(supports: Supports, budget: WorkLimit) -> list[Profile]:
+def product_of(supports: Supports, work: WorkLimit) -> list[Profile]:
     """Every profile of the product of supports, in order."""
     count = math.prod(size**times for size, times in Counter(map(len, supports)).items())
-    budget.require_length(count, "the product of the supports has", "profiles", budget.max_profiles)
-    budget.foresee(count * STEPS_PER_FORMULA, count * len(supports))
+    work.require_length(count, "the product of the supports has", "profiles", work.max_profiles)
+    work.foresee(count * STEPS_PER_FORMULA, count * len(supports))
     return list(itertools.product(*supports))

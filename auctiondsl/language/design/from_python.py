@@ -62,7 +62,7 @@ def python_design(
         if text is not None:
             _hear(design, keyword, text)
     for seat, amount in _by_bidder(budget, "budget", scope).items():
-        design.budgets[seat] = checked_budget(python_number(amount, "a budget", scope.budget))
+        design.budgets[seat] = checked_budget(python_number(amount, "a budget", scope.work))
     for seat, rule in _by_bidder(value, "value", scope).items():
         design.values[seat] = _formula(rule, "value", ("type", "outcome", "bidder", "types"), scope)
     if lies is not None:
@@ -111,7 +111,7 @@ def _formula(rule: object, what: str, offered: tuple[str, ...], scope: Scope) ->
             result = rule(
                 **{k: v if k == "bidder" else _for_python(v) for k, v in arguments.items()}
             )
-            return Fraction(python_number(result, what, scope.budget))
+            return Fraction(python_number(result, what, scope.work))
         except AuctionError as error:
             raise with_variables(error, arguments) from None
         except Exception as error:

@@ -19,7 +19,7 @@ Row = tuple[Fraction, ...]
 
 def read_outcomes(evaluator: Evaluator, nodes: Sequence[Node]) -> tuple[Lot, ...]:
     """Names and values. A lone sequence is the list of them."""
-    listed = []
+    listed: list[tuple[Value, Node]] = []
     for node in nodes:
         new_name = isinstance(node, Name) and node.text not in evaluator.scope.definitions
         listed.append(
@@ -90,7 +90,7 @@ def outcome_position(market: General, value: Value) -> int:
     if type(value) is int and 1 <= value <= len(outcomes) and isinstance(outcomes[value - 1], str):
         return value - 1
     hint = f"The outcomes are {listing(map(_written, outcomes))}."
-    raise InputError(f"there is no outcome {shown(value)}", hint)
+    raise InputError(f"{described(value)} is not an outcome", hint)
 
 
 def general_market(
@@ -106,7 +106,7 @@ def general_market(
             )
         formulas.append(formula)
     by_profile = any("types" in formula.mentions for formula in formulas)
-    profiles = product_of(supports, scope.budget) if by_profile else []
+    profiles = product_of(supports, scope.work) if by_profile else []
     rows = [_rows(scope, seat, f, supports[seat], profiles) for seat, f in enumerate(formulas)]
     own = [_by_own_type(seat, table) if by_profile else table for seat, table in enumerate(rows)]
     interdependent = None in own
@@ -128,9 +128,9 @@ def _rows(
         return tuple(formula.at({**given, "outcome": outcome}) for outcome in outcomes)
 
     if "types" in formula.mentions:
-        with repeating(scope.budget, len(profiles) * len(outcomes)):
+        with repeating(scope.work, len(profiles) * len(outcomes)):
             return {profile: row(profile[seat], types=as_value(profile)) for profile in profiles}
-    with repeating(scope.budget, len(support) * len(outcomes)):
+    with repeating(scope.work, len(support) * len(outcomes)):
         by_type = {own: row(own) for own in support}
     return {profile: by_type[profile[seat]] for profile in profiles} if profiles else by_type
 

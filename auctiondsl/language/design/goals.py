@@ -37,11 +37,11 @@ def _at_each_profile(
         return {(): work()}
     supports = finite_supports(auction, "a rule that uses types")
     if always:
-        profiles = product_of(supports, evaluator.budget)
+        profiles = product_of(supports, evaluator.work)
     else:
         profiles = list(map(auction.joint.profile, auction.joint.index.tolist()))
     results = {}
-    with repeating(evaluator.budget, len(profiles)):
+    with repeating(evaluator.work, len(profiles)):
         for profile in profiles:
             with supplying(evaluator, {"types": as_value(auction.told(profile))}):
                 results[profile] = work()
@@ -134,7 +134,7 @@ def _slacks(
         lambda: dict(each(evaluator, clauses, one_round)),
     )
     settings = dict.fromkeys(variables for rounds in found.values() for variables in rounds)
-    evaluator.budget.spend(len(settings) * len(found))
+    evaluator.work.spend(len(settings) * len(found))
     return {
         variables: Linear.tabulated({p: rounds.get(variables, {}) for p, rounds in found.items()})
         for variables in settings

@@ -13,7 +13,7 @@ from auctiondsl.problem.priors.continuous import FINITE_GRID, Continuous
 from auctiondsl.problem.priors.finite import Independent, Joint, Mixture, Prior, Symmetric
 from auctiondsl.problem.types import Type
 from auctiondsl.values.distributions import Distribution
-from auctiondsl.values.types import value_behind
+from auctiondsl.values.types import two_forms, value_behind
 
 
 def with_prior(
@@ -21,7 +21,8 @@ def with_prior(
 ) -> Auction:
     if distribution.continuous:
         _require_room_for_intervals(auction, distribution, bool(supports))
-    prior = Seating(scope, auction.market, supports, distribution.continuous).prior(distribution)
+    seating = Seating(scope, auction.market, supports, distribution.continuous)
+    prior = _general(seating, distribution) if auction.general else seating.prior(distribution)
     if scope.procurement is not None:
         prior = _retyped(prior, partial(value_behind, worth=scope.procurement), {})
     distinct = {support.types for support in supports.values()}
@@ -32,6 +33,16 @@ def with_prior(
         table=table_in(distribution),
         declared_supports={seat: ordered[s.types] for seat, s in sorted(supports.items())},
     )
+
+
+def _general(seating: Seating, distribution: Distribution) -> Prior:
+    """Only here can a bidder's types be of two forms, which then cannot be put in order."""
+    try:
+        prior = seating.prior(distribution)
+        _ = prior.supports
+    except TypeError:
+        raise two_forms(distribution.place) from None
+    return prior
 
 
 def _require_room_for_intervals(auction: Auction, source: Distribution, supported: bool) -> None:

@@ -129,7 +129,7 @@ class Design:
         self, auction: Auction, condition: Formula
     ) -> Iterator[tuple[int, Type, Type]]:
         supports = finite_supports(auction, "lies")
-        with repeating(self.scope.budget, sum(len(types) ** 2 for types in supports)):
+        with repeating(self.scope.work, sum(len(types) ** 2 for types in supports)):
             for seat, types in enumerate(supports):
                 seen = [(own, as_value(auction.told(own))) for own in types]
                 bidder = self.scope.bidder(seat)

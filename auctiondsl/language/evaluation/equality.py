@@ -8,7 +8,7 @@ from auctiondsl.values.distributions import Distribution
 from auctiondsl.values.value import Cell, Described, Label, Unknown, Value, described, is_number
 
 
-def equal(left: Value, right: Value, budget: WorkLimit) -> bool:
+def equal(left: Value, right: Value, work: WorkLimit) -> bool:
     if is_number(left) and is_number(right):
         return bool(left == right)
     if isinstance(left, Cell) or isinstance(right, Cell):
@@ -16,8 +16,8 @@ def equal(left: Value, right: Value, budget: WorkLimit) -> bool:
         if is_number(other) or isinstance(other, str | Cell):
             return bool(cell.equals(other))
     elif isinstance(left, tuple) and isinstance(right, tuple):
-        budget.spend(len(left))
-        return len(left) == len(right) and all(map(partial(equal, budget=budget), left, right))
+        work.spend(len(left))
+        return len(left) == len(right) and all(map(partial(equal, work=work), left, right))
     elif unknown := next((s for s in (left, right) if isinstance(s, Unknown)), None):
         raise unknown.refusal()
     elif _by_position(left, right):

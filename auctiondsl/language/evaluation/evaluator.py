@@ -41,7 +41,7 @@ class Evaluator:
     def __init__(self, source: Source, scope: Scope, horizon: float = math.inf) -> None:
         self.source = source
         self.scope = scope
-        self.budget = scope.budget
+        self.work = self.budget = scope.work
         self.horizon = horizon
         #: The loop variables, and a table's columns.
         self.local: dict[str, Value] = {}
@@ -131,7 +131,7 @@ class Evaluator:
         """A sequence, or a distribution's points, each with its probability."""
         if isinstance(value := self.value(node), Distribution):
             with self.source.blaming(node):
-                return weighted_points(value, self.budget)
+                return weighted_points(value, self.work)
         if not isinstance(value, tuple):
             raise self.mismatch(node, "a sequence", value, "Write one as 1..10 or [1, 2, 5].")
         return value
@@ -160,7 +160,7 @@ class Evaluator:
             raise self.mismatch(node, "a type or a profile", value, hint)
         if depth == _DEEPEST_POINT:
             raise self.source.error(node, "this has too many brackets to be a type or a profile")
-        self.budget.spend(len(value))
+        self.work.spend(len(value))
         return tuple([p if type(p) is int else self.as_point(p, node, depth + 1) for p in value])
 
     def point(self, node: Node) -> Value:
@@ -254,7 +254,7 @@ class Evaluator:
 
     def elements(self, sequence: tuple[Value, ...], node: Node) -> list[tuple[Value, Node]]:
         """The elements of the node's value, each with the nearest node that wrote it."""
-        self.budget.spend(len(sequence))
+        self.work.spend(len(sequence))
         nodes = node.elements if isinstance(node, syntax.Listing) else [node] * len(sequence)
         return list(zip(sequence, nodes, strict=True))
 
@@ -273,8 +273,8 @@ class Evaluator:
 
     def arguments_for(self, function: Function, call: syntax.Call) -> tuple[Node, ...]:
         """The arguments of a call, which is charged for, or refused if it would take too long."""
-        self.budget.foresee(function.steps, function.steps)
-        self.budget.spend(STEPS_PER_CALL)
+        self.work.foresee(function.steps, function.steps)
+        self.work.spend(STEPS_PER_CALL)
         return self.arguments(call, function.usage, len(function.parameters))
 
     @contextmanager
@@ -314,8 +314,8 @@ class Evaluator:
         if not step:
             raise self.source.error(node.step, "the step of a range cannot be zero")
         count = max(0, (last - first) // step + 1)
-        self.budget.require_length(count, "this range has", "elements")
-        self.budget.spend(count)
+        self.work.require_length(count, "this range has", "elements")
+        self.work.spend(count)
         if isinstance(first, int) and isinstance(step, int):
             return tuple(range(first, first + count * step, step))
         checked(first + step)
@@ -336,7 +336,7 @@ class Evaluator:
         for k, sign in enumerate(node.operators):
             right = self.value(node.operands[k + 1])
             if sign in ("==", "!="):
-                holds = equal(left, right, self.budget) == (sign == "==")
+                holds = equal(left, right, self.work) == (sign == "==")
             elif isinstance(left, Cell) and (isinstance(right, Cell) or type(right) is str):
                 holds = COMPARISONS[sign](left.order(right), 0)
             elif isinstance(right, Cell) and type(left) is str:

@@ -20,7 +20,7 @@ class Looper(Protocol):
     """What a loop needs of the evaluator that runs it."""
 
     source: Source
-    budget: WorkLimit
+    work: WorkLimit
     local: dict[str, Value]
 
     def number(self, node: Node) -> Number: ...
@@ -65,16 +65,16 @@ def require_few_rounds(evaluator: Looper, clauses: Sequence[Clause], most: int |
 
 
 def require_rounds(evaluator: Looper, clause: For, count: int, most: int | None) -> None:
-    if count > (evaluator.budget.longest if most is None else most):
+    if count > (evaluator.work.longest if most is None else most):
         with evaluator.source.blaming(clause.sequence):
-            evaluator.budget.require_length(count, "these loops make", "rounds or more", most)
+            evaluator.work.require_length(count, "these loops make", "rounds or more", most)
 
 
 def in_rounds(evaluator: Looper, rounds: Rounds, count: int, body: Callable[[], T]) -> list[T]:
-    budget, outer = evaluator.budget, evaluator.local
-    repeats = budget.repeats
+    work, outer = evaluator.work, evaluator.local
+    repeats = work.repeats
     local = evaluator.local = dict(outer)
-    budget.repeats *= count
+    work.repeats *= count
     results = []
     try:
         for values in zip(*rounds.values(), strict=True) if rounds else [()] * count:
@@ -83,7 +83,7 @@ def in_rounds(evaluator: Looper, rounds: Rounds, count: int, body: Callable[[], 
     except AuctionError as error:
         raise with_variables(error, {name: local[name] for name in rounds}) from None
     finally:
-        evaluator.local, budget.repeats = outer, repeats
+        evaluator.local, work.repeats = outer, repeats
     return results
 
 
@@ -118,7 +118,7 @@ def _widen(
         return sequence
 
     sequences = in_rounds(evaluator, rounds, count, measured)
-    evaluator.budget.spend(total)
+    evaluator.work.spend(total)
     widened = {
         name: [value for value, sequence in zip(values, sequences, strict=True) for _ in sequence]
         for name, values in rounds.items()

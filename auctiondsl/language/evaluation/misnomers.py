@@ -17,7 +17,7 @@ HOMES = {
     "type": "value and lies",
     "outcome": "value",
     "report": "lies",
-    "bidder": "value, lies and mechanism(...)",
+    "bidder": "value, lies, and a mechanism's share= and payment=",
     "bids": "mechanism(...)",
 }
 

@@ -17,7 +17,7 @@ from auctiondsl.problem.types import Interval, Oxs, Xor
 from auctiondsl.values.value import Value, described, is_number
 
 
-def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:
+def from_python(value: object, work: WorkLimit, depth: int = 0) -> Value:
     """A number (a float as it prints), a type, a feasible set, a path, or sequences of them."""
     if isinstance(value, np.ndarray):
         value = plain(value)[()]
@@ -33,17 +33,17 @@ def from_python(value: object, budget: WorkLimit, depth: int = 0) -> Value:
         raise LimitError(f"a sequence is nested more than {MAX_NESTING} deep, which is the limit")
     parts = []
     for part in value:
-        parts.append(from_python(part, budget, depth + 1))
-        budget.require_length(len(parts), "a sequence has at least", "elements")
-    budget.spend(len(parts))
+        parts.append(from_python(part, work, depth + 1))
+        work.require_length(len(parts), "a sequence has at least", "elements")
+    work.spend(len(parts))
     return tuple(parts)
 
 
-def to_python(value: Value, budget: WorkLimit) -> Value:
+def to_python(value: Value, work: WorkLimit) -> Value:
     """Numbers as `Fraction`s, in nested tuples."""
     if is_number(value):
         return Fraction(value)
     if not isinstance(value, tuple):
         raise InputError(f"expected a number or a sequence, not {described(value)}")
-    budget.spend(len(value))
-    return tuple(to_python(part, budget) for part in value)
+    work.spend(len(value))
+    return tuple(to_python(part, work) for part in value)

@@ -54,7 +54,7 @@ class Definition(NamedTuple):
 class Scope:
     #: What evaluates each call, by name, and each kind of `{ }`, as `weights {`.
     forms: Mapping[str, Callable[[Any, Any], Value]]
-    budget: WorkLimit = field(default_factory=WorkLimit)
+    work: WorkLimit = field(default_factory=WorkLimit)
     definitions: dict[str, Definition] = field(default_factory=dict)
     values: dict[str, Value] = field(default_factory=dict)
     bidders: tuple[str, ...] = ()
@@ -71,6 +71,10 @@ class Scope:
 
     def __post_init__(self) -> None:
         self.relabel()
+
+    @property
+    def budget(self) -> WorkLimit:
+        return self.work
 
     def relabel(self) -> None:
         """Take note of new bidders, items or outcomes."""

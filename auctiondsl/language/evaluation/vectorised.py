@@ -7,7 +7,6 @@ import itertools
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from functools import partial, reduce
-from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,21 +19,24 @@ from auctiondsl.exact.numbers import Index, total
 from auctiondsl.exact.ratios import Bounded, Mask, Ratios, Unsupported, ZeroDivisor
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.functions import Function
+from auctiondsl.language.evaluation.lanes import (
+    WIDEST,
+    Cells,
+    Lane,
+    as_numbers,
+    concatenated,
+    stacked,
+    take,
+    unpacked,
+    value_at,
+)
 from auctiondsl.language.evaluation.loops import in_rounds, require_few_rounds, require_rounds
 from auctiondsl.language.syntax import tree as syntax
 from auctiondsl.language.syntax.tree import Node
 from auctiondsl.values.distributions import Blame, Block, Distribution
-from auctiondsl.values.value import Label, Value, is_number
+from auctiondsl.values.value import Value
 
-if TYPE_CHECKING:
-    from auctiondsl.data.cells import TableColumn
-
-#: A value for each row: `Ratios`, `Cells`, a list of lanes for a sequence, or one text for all.
-Lane: TypeAlias = Any
-
-# Wider or deeper sequences cost more as an array for each element than one round at a time.
-_WIDEST = 1_000
-_DEEPEST = 4
+__all__ = ["Cells", "Frame", "row_block"]
 
 _OF_ONE: dict[str, Callable[[Ratios], Ratios]] = {
     "abs": ratios.absolute,
@@ -48,76 +50,6 @@ _OF_MANY: dict[str, Callable[[Ratios, Ratios], Ratios]] = {
     "sum": partial(ratios.calculate, "+"),
     "prod": partial(ratios.calculate, "*"),
 }
-
-
-class Cells(NamedTuple):
-    column: "TableColumn"
-    rows: Index
-
-    def take(self, which: Index) -> "Cells":
-        return Cells(self.column, self.rows[which])
-
-
-def _take(lane: Lane, rows: Index) -> Lane:
-    if isinstance(lane, list):
-        return [_take(part, rows) for part in lane]
-    return lane if isinstance(lane, str) else lane.take(rows)
-
-
-def _value(lane: Lane, row: int) -> Value:
-    if isinstance(lane, Cells):
-        raise Unsupported  # Its error must name the row of the table.
-    if isinstance(lane, list):
-        return tuple(_value(part, row) for part in lane)
-    return lane if isinstance(lane, str) else lane.at(row)
-
-
-def _stacked(values: Sequence[Value], depth: int = 0) -> Lane:
-    """The lane with these values in its rows."""
-    if all(map(is_number, values)):
-        return Ratios.of(values)
-    if len(values) == 1 and isinstance(values[0], str):
-        return values[0]
-    widths = {len(value) if isinstance(value, tuple) else _WIDEST for value in values}
-    if len(widths) > 1 or max(widths) >= _WIDEST or depth == _DEEPEST:
-        raise Unsupported
-    return [_stacked(column, depth + 1) for column in zip(*values, strict=True)]
-
-
-def lane_of(column: Column) -> Lane:
-    """The lane with a column's numbers, or sequences of them."""
-    return _take(_stacked(column.values), column.codes)
-
-
-def _concatenated(lanes: Sequence[Lane], count: int) -> Lane:
-    if all(isinstance(lane, Ratios) for lane in lanes):
-        return ratios.concatenated(lanes, count)
-    if not all(isinstance(lane, list) and len(lane) == len(lanes[0]) for lane in lanes):
-        raise Unsupported
-    return [_concatenated(column, count) for column in zip(*lanes, strict=True)]
-
-
-def _unpacked(target: Node, lane: Lane) -> dict[str, Lane]:
-    if isinstance(target, syntax.Name):
-        return {target.text: lane}
-    assert isinstance(target, syntax.Listing)
-    if not isinstance(lane, list) or len(lane) != len(target.elements):
-        raise Unsupported
-    return {
-        k: v
-        for pair in zip(target.elements, lane, strict=True)
-        for k, v in _unpacked(*pair).items()
-    }
-
-
-def _numbers(lane: Lane) -> Ratios:
-    if isinstance(lane, Cells):
-        return lane.column.ratios(lane.rows)
-    if isinstance(lane, Label) and len(lane.positions) == 1:
-        return Ratios.of([lane.number()])
-    if not isinstance(lane, Ratios):
-        raise Unsupported
-    return lane
 
 
 class Frame:
@@ -139,8 +71,8 @@ class Frame:
         self.count = count
 
     def _at(self, rows: Index, more: Mapping[str, Lane] | None = None) -> "Frame":
-        lanes = {name: _take(lane, rows) for name, lane in self._lanes.items()}
-        given = {name: _take(lane, rows) for name, lane in self._given.items()}
+        lanes = {name: take(lane, rows) for name, lane in self._lanes.items()}
+        given = {name: take(lane, rows) for name, lane in self._given.items()}
         return Frame(self._evaluator, {**lanes, **(more or {})}, len(rows), given)
 
     def _varies(self, node: Node) -> bool:
@@ -155,7 +87,7 @@ class Frame:
             raise Unsupported from None
 
     def numbers(self, node: Node) -> Ratios:
-        return _numbers(self.lane(node))
+        return as_numbers(self.lane(node))
 
     def truth(self, node: Node) -> Mask:
         return self.numbers(node).truth(self.count)
@@ -165,15 +97,15 @@ class Frame:
         lane = self.lane(node)
         if not isinstance(lane, list):
             return (self._column(lane),), True
-        self._evaluator.budget.spend(self.count * len(lane))
+        self._evaluator.work.spend(self.count * len(lane))
         return tuple(map(self._column, lane)), False
 
     def _column(self, lane: Lane) -> Column:
         if isinstance(lane, Cells):
             return lane.column.points(lane.rows)
         if isinstance(lane, list):
-            return zipped([_numbers(part).column(self.count) for part in lane], self.count)
-        return _numbers(lane).column(self.count)
+            return zipped([as_numbers(part).column(self.count) for part in lane], self.count)
+        return as_numbers(lane).column(self.count)
 
     def lane(self, node: Node) -> Lane:
         match node:
@@ -195,7 +127,7 @@ class Frame:
             case syntax.Logic(decisive=decisive, operands=operands):
                 return self._logic(decisive, operands)
             case _ if not self._varies(node):
-                return _stacked([self._plain(node)])
+                return stacked([self._plain(node)])
             case syntax.Call(function=name) if own := self._evaluator.function(name.text):
                 return self._inlined(own, node)
             case syntax.Call(arguments=arguments) if syntax.is_choice(node):
@@ -218,13 +150,13 @@ class Frame:
                 if self._given:
                     raise
                 # Running just that round gives the error without a wait for those before it.
-                rounds = {name: [_value(lane, zero.row)] for name, lane in self._lanes.items()}
+                rounds = {name: [value_at(lane, zero.row)] for name, lane in self._lanes.items()}
                 in_rounds(self._evaluator, rounds, 1, partial(self._evaluator.value, node))
                 raise Unsupported from None
         return result
 
     def _require_room(self, width: int) -> None:
-        if width * self.count > self._evaluator.budget.steps:
+        if width * self.count > self._evaluator.work.steps:
             raise Unsupported
 
     def _compare(self, sign: str, left: Lane, right: Lane) -> Mask:
@@ -236,7 +168,7 @@ class Frame:
         if isinstance(left, Cells) and type(right) is str:
             return np.asarray(COMPARISONS[sign](left.column.dates.order(left.rows, right), 0))
         try:
-            return ratios.compare(sign, _numbers(left), _numbers(right))
+            return ratios.compare(sign, as_numbers(left), as_numbers(right))
         except InputError:
             if isinstance(left, Cells) and isinstance(right, Cells):
                 raise Unsupported from None  # They may be text, or dates.
@@ -257,12 +189,12 @@ class Frame:
 
     def _call(self, name: str, arguments: list[Lane]) -> Ratios:
         if name in _OF_ONE and len(arguments) == 1:
-            return _OF_ONE[name](_numbers(arguments[0]))
+            return _OF_ONE[name](as_numbers(arguments[0]))
         if len(arguments) == 1 and isinstance(arguments[0], list):
             arguments = arguments[0]
         if name not in _OF_MANY or not arguments:
             raise Unsupported
-        return reduce(_OF_MANY[name], map(_numbers, arguments))
+        return reduce(_OF_MANY[name], map(as_numbers, arguments))
 
     def _inlined(self, function: Function, call: syntax.Call) -> Lane:
         try:
@@ -281,12 +213,12 @@ class Frame:
         sides = []
         for node, rows in ((chosen, holds), (other, ~holds)):
             place_among_rows = np.maximum(np.cumsum(rows) - 1, 0)
-            sides.append(_take(self._at(np.flatnonzero(rows)).lane(node), place_among_rows))
+            sides.append(take(self._at(np.flatnonzero(rows)).lane(node), place_among_rows))
         return self._picked(sides, np.where(holds, 0, 1))
 
     def _picked(self, lanes: Sequence[Lane], which: Index) -> Lane:
         """In each row, the value there of the lane that `which` names."""
-        return _take(_concatenated(lanes, self.count), which * self.count + np.arange(self.count))
+        return take(concatenated(lanes, self.count), which * self.count + np.arange(self.count))
 
     def _member(self, node: syntax.Member) -> Lane:
         varies = self._varies(node.sequence)
@@ -298,8 +230,8 @@ class Frame:
             raise Unsupported
         members = [sequence[int(k) - 1] for k in positions]
         if len(members) == 1:
-            return members[0] if varies else _stacked(members)
-        return self._picked(members, codes) if varies else _take(_stacked(members), codes)
+            return members[0] if varies else stacked(members)
+        return self._picked(members, codes) if varies else take(stacked(members), codes)
 
     def _unrolled(self, clauses: Sequence[syntax.Clause]) -> list["Frame"]:
         """A frame for each element of a comprehension that is as long in every row."""
@@ -315,13 +247,13 @@ class Frame:
             for frame in outer:
                 if not isinstance(sequence := frame.lane(clause.sequence), list):
                     raise Unsupported
-                if len(frames) + len(sequence) > _WIDEST:
+                if len(frames) + len(sequence) > WIDEST:
                     raise Unsupported
                 for element in sequence:
-                    lanes = {**frame._lanes, **_unpacked(clause.target, element)}
+                    lanes = {**frame._lanes, **unpacked(clause.target, element)}
                     frames.append(Frame(self._evaluator, lanes, self.count, self._given))
         self._require_room(len(frames))
-        self._evaluator.budget.spend(len(frames))
+        self._evaluator.work.spend(len(frames))
         return frames
 
     def through(self, clause: syntax.Clause) -> "Frame":
@@ -332,12 +264,12 @@ class Frame:
             rows, lane = self._range(clause, clause.sequence)
         else:
             rows, lane = self._elements(clause)
-        return self._at(rows, _unpacked(clause.target, lane))
+        return self._at(rows, unpacked(clause.target, lane))
 
     def _charge(self, clause: syntax.For, rounds: int) -> None:
-        budget = self._evaluator.budget
-        require_rounds(self._evaluator, clause, rounds, budget.max_profiles)
-        budget.spend(rounds)
+        work = self._evaluator.work
+        require_rounds(self._evaluator, clause, rounds, work.max_profiles)
+        work.spend(rounds)
         if not rounds:
             raise Unsupported
 
@@ -360,20 +292,20 @@ class Frame:
         self._charge(clause, self.count * len(sequence))
         rows, positions = np.divmod(np.arange(self.count * len(sequence)), len(sequence))
         if varies:
-            return rows, _take(_concatenated(sequence, self.count), positions * self.count + rows)
-        return rows, _take(_stacked(sequence), positions)
+            return rows, take(concatenated(sequence, self.count), positions * self.count + rows)
+        return rows, take(stacked(sequence), positions)
 
 
 def row_block(evaluator: Evaluator, row: syntax.Row, blame: Blame) -> Block | None:
     """The points and weights of a row with loops, or None if that takes the plain evaluator."""
     if not row.clauses:
         return None
-    require_few_rounds(evaluator, row.clauses, evaluator.budget.max_profiles)
-    spent = evaluator.budget.spent
+    require_few_rounds(evaluator, row.clauses, evaluator.work.max_profiles)
+    spent = evaluator.work.spent
     try:
         frame = reduce(Frame.through, row.clauses, Frame(evaluator, {}, 1))
         columns, bare = frame.points(row.point)
         return Block(columns, bare, frame.numbers(row.weight).rationals(frame.count), blame)
     except Unsupported:
-        evaluator.budget.spent = spent
+        evaluator.work.spent = spent
         return None

@@ -62,7 +62,7 @@ def _negative(
 
 
 def _blocks(evaluator: Evaluator, rows: Sequence[Row | LiteralRows], noun: str) -> list[Block]:
-    source, most = evaluator.source, evaluator.budget.max_profiles
+    source, most = evaluator.source, evaluator.work.max_profiles
     blocks: list[Block] = []
     points: list[Value] = []
     weights: list[Number] = []
@@ -178,7 +178,7 @@ def _iid(evaluator: Evaluator, call: Call) -> Product:
     first, second = evaluator.arguments(call, "iid(DISTRIBUTION, COUNT)", 2)
     factor = evaluator.distribution(first)
     count = evaluator.count(second, "the number of draws", MAX_BIDDERS)
-    evaluator.budget.spend(count)
+    evaluator.work.spend(count)
     return Product((factor,) * count, evaluator.place(call))
 
 
