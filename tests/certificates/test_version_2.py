@@ -74,6 +74,10 @@ def test_a_plain_auction_is_still_written_in_version_1(tmp_path):
         ("rules", '"share", 0', '"profit", 0', "unknown term"),
         ("rules", '"budgets": ["2", "2"]', '"budgets": ["2"]', "a budget for each"),
         ("rules", '"budgets": ["2", "2"]', '"budgets": ["2", "-2"]', "negative"),
+        ("rules", '[1, "3", "1"]', '[7, "3", "1"]', "no such bidder"),
+        ("procurement", '"procurement": "10"', '"procurement": "-3"', "must be positive"),
+        ("procurement", '"procurement": "10"', '"procurement": "1"', "cost is negative"),
+        ("procurement", '"procurement":', '"payments": "forbidden", "procurement":', "cannot have"),
         ("general", '"interdependent": false', '"interdependent": true', "values for each type"),
         ("general", '"valuation": "general"', '"valuation": "additive"', "goes with"),
     ],
@@ -83,4 +87,14 @@ def test_rules_that_are_not_about_the_auction_are_refused(name, old, new, messag
     assert old in text
     (tmp_path / "bad.json").write_text(text.replace(old, new))
     with pytest.raises(ad.InputError, match=message):
+        ad.verify(tmp_path / "bad.json")
+
+
+def test_a_proof_of_impossibility_is_read_on_the_types_that_it_is_checked_on(tmp_path):
+    """A public good's axes gain the type 0 when revenue is wanted, and not when nothing is."""
+    forged = json.loads((FROZEN / "certificate-1-public-good.json").read_text())
+    for key in ("revenue", "upper_bound", "mechanism"):
+        del forged[key]
+    (tmp_path / "bad.json").write_text(json.dumps(forged | {"version": 2, "impossible": True}))
+    with pytest.raises(ad.InputError, match="never gives"):
         ad.verify(tmp_path / "bad.json")

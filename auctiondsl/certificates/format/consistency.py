@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from fractions import Fraction
 
 from auctiondsl.errors import InputError
 from auctiondsl.problem.auction import Auction
@@ -40,6 +41,17 @@ def _require_all_values(auction: Auction, market: General) -> None:
         _require(keys == support, fault)
 
 
+def _require_costs(auction: Auction, worth: Fraction) -> None:
+    told = auction.valuation not in ("oxs", "xor", "general") and not auction.continuous
+    paid = auction.payments == "allowed" and not auction.budgets
+    _require(told and paid, "a procurement cannot have these settings")
+    _require(worth > 0, "the worth in a procurement must be positive")
+    # Like bidders share their support, which is then looked at once.
+    for support in {id(own): own for own in auction.prior.supports}.values():
+        values = itertools.chain(*support) if auction.valuation in ITEM_MARKETS else support
+        _require(max(values) <= worth, "a value is above the worth, so its cost is negative")
+
+
 def require_consistent(auction: Auction) -> None:
     fault = 'the key "general" goes with the valuation general, and with no other'
     _require(bool(auction.general) == (auction.valuation == "general"), fault)
@@ -50,6 +62,7 @@ def require_consistent(auction: Auction) -> None:
             _require(_has_quantity(auction, term), f"this auction has no such {term.quantity}")
     _require(len(auction.budgets) in (0, len(auction.bidders)), "expected a budget for each bidder")
     _require(all(b is None or b >= 0 for b in auction.budgets), "a budget is negative")
+    liars = {bidder for bidder, _, _ in auction.lies or ()}
+    _require(all(0 <= i < len(auction.bidders) for i in liars), "a lie is of no such bidder")
     if auction.procurement is not None:
-        told = auction.valuation not in ("oxs", "xor", "general")
-        _require(told and not auction.budgets, "a procurement cannot have these settings")
+        _require_costs(auction, auction.procurement)

@@ -108,7 +108,8 @@ def read_document(
         if against and all(getattr(auction, k) == getattr(against, k) for k in _WORDED):
             auction = auction.changed(**{k: getattr(against, k) for k in (*_WORDED, "places")})
         if impossible:
-            return Certificate.of_impossibility(auction, _part(read, "proof", proofs, auction))
+            proof = _part(read, "proof", proofs, auction.without_objective())
+            return Certificate.of_impossibility(auction, proof)
         mechanism = _part(read, "mechanism", mechanisms, auction)
         proof = _part(read, "proof", proofs, auction)
         with inside("witnesses"):
