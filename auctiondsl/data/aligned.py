@@ -27,6 +27,8 @@ class Columns(NamedTuple):
     extents: list[Span]
     #: Whether it takes two spaces to end a cell.
     wide: bool
+    #: Whether the first column numbers the rows, and has no header.
+    indexed: bool
 
 
 def _bare(line: str) -> str:
@@ -50,24 +52,40 @@ def aligned_columns(text: str, name: str, has_commas: bool) -> Columns | None:
     if first is None:
         return None
     header, rows = lines[first - 1] if first else "", lines[first:]
-    block = [header, *rows] if header else rows
-    if has_commas and not _commas_are_in_numbers(header, rows):
+    if re.match(r" *(oxs|xor)\b", rows[0]) or (has_commas and not _in_numbers(header, rows)):
         return None
-    words, phrases = ([_spans(cells, line) for line in block] for cells in (_WORDS, _PHRASES))
-    if all(spelling(row) for row in rows) and all(len(spans) == 1 for spans in phrases):
+    if all(map(spelling, rows)) and all(len(_spans(_PHRASES, s)) <= 1 for s in (header, *rows)):
         _require_one_reading(name, header, rows, numbers[first])
         return None
+    indexed = _is_indexed(header, rows)
+    block = [header, *rows] if header and not indexed else rows
+    words, phrases = ([_spans(cells, line) for line in block] for cells in (_WORDS, _PHRASES))
     counts = Counter(map(len, words))
     wide = len(counts) > 1 and max(map(len, phrases)) > 1
     width = max(map(len, phrases)) if wide else counts.most_common(1)[0][0]
     if width < 2 or (header and len(words[0]) < 2):
         return None
+    if not wide and len(set(map(len, phrases))) == 1 and len(phrases[0]) < width:
+        titles, *cells = (_PHRASES.findall(line) for line in block)
+        for title, *column in zip(titles, *cells, strict=True) if header and cells else ():
+            if all(map(spelling, column)):
+                _require_one_reading(name, title, column, numbers[first])
     full = [spans for spans in (phrases if wide else words) if len(spans) == width]
     extents = [(min(c)[0], max(end for _, end in c)) for c in zip(*full, strict=True)]
-    return Columns(numbers[max(first - 1, 0)], extents, wide)
+    return Columns(numbers[max(first - 1, 0)], extents, wide, indexed)
 
 
-def _commas_are_in_numbers(header: str, rows: Sequence[str]) -> bool:
+def _is_indexed(header: str, rows: Sequence[str]) -> bool:
+    """Whether the rows start with their numbers, under no header, as R and pandas print them."""
+    words = [_WORDS.findall(row) for row in rows]
+    firsts = [own[0].strip('"') for own in words]
+    counting = firsts in ([str(k + start) for k in range(len(rows))] for start in (0, 1))
+    fitting = {len(own) for own in words} == {len(_WORDS.findall(header)) + 1}
+    return counting and fitting and header.startswith((" ", '"'))
+
+
+def _in_numbers(header: str, rows: Sequence[str]) -> bool:
+    """Whether all the commas are inside numbers, so that they separate nothing."""
     words = [word for row in rows for word in _WORDS.findall(row) if "," in word]
     spaced = bool(header) or all(len(_spans(_PHRASES, row)) > 1 for row in rows)
     return spaced and "," not in header and all(map(spelling, words))
@@ -83,8 +101,9 @@ def _require_one_reading(name: str, header: str, rows: Sequence[str], line: int)
         under = f" under {quoted(header.strip())}" if header else ""
         raise InputError(
             f"{quoted(row.strip())}{under} could be one number or {counted(width, 'cell')}",
-            'Add delimiter=" " to data(...) for columns, or delimiter=";" for one number.',
-            Place(name, line + fitting.index(True), 1, len(row), row),
+            'Add delimiter=" " to data(...) for columns. For one number, take its spaces out, '
+            'or in a single column add delimiter=";".',
+            Place(name, line + fitting.index(True)),
         )
 
 
@@ -98,7 +117,7 @@ class Aligned:
         self._columns = columns
 
     def records(self) -> Iterator[Record]:
-        start, extents, wide = self._columns
+        start, extents, wide, _ = self._columns
         for number, line in enumerate(self._lines, 1):
             if number < start:
                 yield number, [_bare(line)]
@@ -110,6 +129,8 @@ class Aligned:
     def _cells(self, number: int) -> list[Span]:
         line, width = _bare(self._lines[number - 1]), len(self._columns.extents)
         words = _spans(_WORDS, line)
+        if self._columns.indexed and number == self._columns.start:
+            return [(0, 0), *words]
         cells = _spans(_PHRASES, line) if self._columns.wide else words
         if not cells or len(cells) == width:
             return cells

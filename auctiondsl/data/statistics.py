@@ -26,7 +26,7 @@ _ANYWHERE: dict[str, tuple[Statistic, ...]] = {
 }
 #: Those that count only in its first and last rows.
 _AT_THE_ENDS: dict[str, tuple[Statistic, ...]] = {
-    r"all|overall": (np.sum, np.mean),
+    r"all(_.*)?|overall": (np.sum, np.mean),
     r"(overall_)?median(_.*)?": (np.median,),
     r"(max|maximum|highest)(_.*)?": (np.max,),
     r"(min|minimum|lowest)(_.*)?": (np.min,),
@@ -49,6 +49,12 @@ def statistics_named(cell: str, at_an_end: bool = False) -> tuple[Statistic, ...
 
 def is_just_total(cell: str) -> bool:
     return bool(re.fullmatch(f"(grand_)?({_TOTAL})", column_key(cell)))
+
+
+def may_be_a_firm(cell: str) -> bool:
+    """Whether the label is like Total SA, rather than Subtotal or Total Amount Offered."""
+    key = column_key(cell)
+    return key.count("_") < 2 and not re.match("sub|grand|zwischen", key)
 
 
 def possible_labels(cells: Sequence[str]) -> list[int]:

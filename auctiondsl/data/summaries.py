@@ -6,8 +6,9 @@ Floats will do here, since a spreadsheet's own figures are rounded.
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator
-from itertools import compress, count, takewhile
+from collections.abc import Collection, Iterable
+from functools import cached_property
+from itertools import takewhile
 from typing import NamedTuple
 
 import numpy as np
@@ -18,10 +19,12 @@ from auctiondsl.data.statistics import (
     Statistic,
     agrees,
     is_just_total,
+    may_be_a_firm,
     possible_labels,
     statistics_named,
 )
 from auctiondsl.data.texts import UNSAVED, column_key, trimmed
+from auctiondsl.exact.columns import zipped
 from auctiondsl.exact.numbers import Index
 from auctiondsl.wording import counted, listing, quoted
 
@@ -75,9 +78,13 @@ class _Search:
         self._is_data = np.ones(self._count, dtype=bool)
         #: The labelled rows that belong to no auction, and are not known to be summaries.
         self._suspects: dict[int, _Label] = {}
+        self._doubts: dict[int, str] = {}
 
     def summaries(self) -> dict[int, _Label]:
-        found = dict(self._within_auctions()) if self._auction else {}
+        found: dict[int, _Label] = {}
+        for column in self._table.columns:
+            if self._auction and column not in self._auction:
+                found |= self._within_auctions(column)
         self._is_data[list(found)] = False
         places = {column: self._places_for_labels(column) for column in self._table.columns}
         self._suspects = self._labels({c: rows[:_FIRST_ROWS] for c, rows in places.items()})
@@ -88,7 +95,7 @@ class _Search:
             rows = self._confirmed(others_found=bool(found))
             self._is_data[rows] = False
             found |= {row: self._suspects.pop(row) for row in rows}
-        return found | self._drawn_across()
+        return found | self._last_total()
 
     def _label(self, column: TableColumn, row: int) -> _Label | None:
         text = trimmed(column.cells[row])
@@ -126,52 +133,63 @@ class _Search:
                     labels[row] = label
         return dict(sorted(labels.items()))
 
-    def _within_auctions(self) -> Iterator[tuple[int, _Label]]:
-        """Rows such as `A, Total, 9`. There are several, and each sums up its own auction."""
+    def _within_auctions(self, column: TableColumn) -> dict[int, _Label]:
+        """Rows such as `A, Total, 9`, which sum up their own auction."""
         sample = sorted({*range(min(self._count, _FIRST_ROWS)), *self._ends})
-        labels = {}
-        for column in (c for c in self._table.columns if c not in self._auction):
-            for row in sample:
-                label = self._label(column, row) if not column.cells[row][:1].isdigit() else None
-                if label and self._is_like_a_bid(row, label):
-                    labels[column, column.cells[row]] = label
-        for (column, cell), label in labels.items():
-            beside = {other for own, other in labels if own is column}
-            for row in self._subtotals(label, cell, beside):
-                yield row, label
+        worded = [row for row in sample if not column.cells[row][:1].isdigit()]
+        if not self._fitting_their_auctions(column, worded):
+            return {}
+        found = self._fitting_their_auctions(column, {*possible_labels(column.cells), *worded})
+        if len(found) == 1 and may_be_a_firm((label := next(iter(found.values()))).text):
+            self._doubts[next(iter(found))] = f"is labelled {quoted(label.text)} and may be a total"
+            return {}
+        return found
 
-    def _subtotals(self, label: _Label, cell: str, beside: Collection[str]) -> list[int]:
-        """The rows with this cell, if each sums up its auction, and that is no coincidence."""
-        sizes = {}
-        for row in compress(count(), map(cell.__eq__, label.column.cells)):
-            if self._is_like_a_bid(row, label):
-                bids = self._rivals(row, label.column, beside)
-                if not self._fits(row, label, bids):
-                    return []
-                sizes[row] = len(bids)
-        return list(sizes) if len(sizes) > 1 and max(sizes.values()) > 1 else []
+    def _fitting_their_auctions(
+        self, column: TableColumn, rows: Iterable[int]
+    ) -> dict[int, _Label]:
+        labels = {row: self._label(column, row) for row in sorted(rows)}
+        labelled = {
+            k: label for k, label in labels.items() if label and self._is_like_a_bid(k, label)
+        }
 
-    def _rivals(self, row: int, column: TableColumn, labels: Collection[str]) -> Index:
-        """The rows around this one that are in its auction, but for those with these labels."""
-        auction, start, end = self._auction_of(row), row, row + 1
-        while start and self._auction_of(start - 1) == auction:
-            start -= 1
-        while end < self._count and self._auction_of(end) == auction:
-            end += 1
-        return np.array([k for k in range(start, end) if column.cells[k] not in labels], dtype=int)
+        def bids(row: int) -> Index:
+            order, auctions = self._by_auction
+            start, end = np.searchsorted(auctions, self._auctions[row] + np.arange(2))
+            return np.array([k for k in order[start:end].tolist() if k not in labelled], dtype=int)
 
-    def _drawn_across(self) -> dict[int, _Label]:
-        """A last row with sums in all the columns, so that it seems to name an auction."""
+        found: dict[int, _Label] = {}
+        for alike in _by_label(labelled):
+            if all(self._fits(row, labelled[row], bids(row)) for row in alike):
+                found |= {row: labelled[row] for row in alike}
+        # A bid that ties with the only other is no evidence.
+        return found if any(len(bids(row)) > 1 for row in found) else {}
+
+    @cached_property
+    def _auctions(self) -> Index:
+        first, *others = (column.texts for column in self._auction)
+        return zipped([first, *others], self._count).codes if others else first.codes
+
+    @cached_property
+    def _by_auction(self) -> tuple[Index, Index]:
+        """The rows in the order of their auctions, and those auctions."""
+        order = np.argsort(self._auctions, kind="stable")
+        return order, self._auctions[order]
+
+    def _last_total(self) -> dict[int, _Label]:
+        """A total that seems to name an auction, as when a sum is drawn across all the columns."""
         last = self._count - 1
-        if self._auction and last and self._auction_of(last) != self._auction_of(last - 1):
+        if self._auction and last:
+            alone = self._auction_of(last) != self._auction_of(last - 1)
             for label in filter(None, (self._label(c, last) for c in self._table.columns)):
-                if np.sum in label.statistics and self._last_adds_up():
+                plain = alone or not may_be_a_firm(label.text)
+                if plain and np.sum in label.statistics and self._last_adds_up():
                     self._is_data[last] = False
                     return {last: label}
         return {}
 
     def _confirmed(self, others_found: bool) -> list[int]:
-        """The suspects that sum up other rows. Those with one label stand or fall together."""
+        """The suspects that sum up other rows."""
         if not self._suspects:
             return []
         plain = self._is_data.copy()
@@ -192,12 +210,9 @@ class _Search:
             label = self._suspects[row]
             return max((len(rows) for rows in groups if self._fits(row, label, rows)), default=0)
 
-        alike = defaultdict(list)
-        for row, label in self._suspects.items():
-            alike[label.column, label.text].append(row)
         sure: list[int] = []
         possible: list[int] = []
-        for rows in alike.values():
+        for rows in _by_label(self._suspects):
             sizes = list(takewhile(bool, map(summed_up, rows)))
             if len(sizes) == len(rows):
                 convincing = max(sizes) > 1 and not self._may_be_a_name(rows[0])
@@ -245,15 +260,23 @@ class _Search:
 
     def doubts(self) -> dict[int, str]:
         """What to say of the lines that show one sign of a summary, if they are used."""
-        lines = self._table.lines
-        doubts = {
-            lines[row]: f"is labelled {quoted(label.text)}, but does not sum up the other rows"
-            for row, label in self._suspects.items()
-            if self._is_data[row] and _stands_alone(label.column.cells, row)
-        }
+        doubts, last = dict(self._doubts), self._count - 1
+        for row, label in self._suspects.items():
+            if _stands_alone(label.column.cells, row):
+                doubts[row] = f"is labelled {quoted(label.text)}, but does not sum up other rows"
         if self._last_adds_up():
-            doubts[lines[-1]] = "is the sum of the rows above it, and may be a total"
-        return doubts
+            doubts[last] = "is the sum of the rows above it, and may be a total"
+        elif self._table.written.missing is not None and not self._filled(last):
+            doubts[last] = "has no number, and may be a footnote"
+        return {self._table.lines[row]: why for row, why in doubts.items() if self._is_data[row]}
+
+
+def _by_label(labels: dict[int, _Label]) -> list[list[int]]:
+    """The rows with each label, which stand or fall together."""
+    rows = defaultdict(list)
+    for row, label in labels.items():
+        rows[label.column, label.text].append(row)
+    return list(rows.values())
 
 
 def _ends_low(column: TableColumn) -> bool:

@@ -197,13 +197,13 @@ def _from_rows(
 ) -> Contents:
     weighing = frames.weight_column(rows, weights, bidders)
     seats, labels = frames.bidder_columns(rows, weights, bidders, items)
-    count = len(rows.index) if seats else 0
-    given = rows.columns[weighing] if weighing else frames.weights_by_row(weights, rows.index)
-    place = partial(_cell, rows.index, weighing) if weighing else _weight_of
+    count = len(rows.names) if seats else 0
+    given = rows.columns[weighing] if weighing else frames.weights_by_row(weights, rows.names)
+    place = partial(_cell, rows.names, weighing) if weighing else _weight_of
     amounts = _weights(given, count, budget, place)
     columns = []
     for names in seats:
-        parts = [_column(rows.columns[k], budget, partial(_cell, rows.index, k)) for k in names]
+        parts = [_column(rows.columns[k], budget, partial(_cell, rows.names, k)) for k in names]
         columns.append(parts[0] if len(parts) == 1 else zipped(parts, count))
     counts = given is None or (str(weighing).casefold() == "count" and amounts.denominator == 1)
     block = Block(tuple(columns), False, amounts, _nowhere)

@@ -59,6 +59,8 @@ def test_a_blank_suggests_missing(read):
         ("lot bid\n1   200\n30  4.5", ""),
         ("# x y\n1.000e+00 2.000e+02\n3.000e+01 4.500e+00", ""),
         ("Spring 2024\n\nx     y\n----  ----\n1     200\n30    4.5", ""),
+        ("    x    y\n0   1  200\n1  30  4.5", ""),
+        ('"x" "y"\n"1" 1 200\n"2" 30 4.5', ""),
         ("x  y\n1  200\n30 4,5", ""),
         ("x  y\n 1,0  200,0\n30,0    4,5", ""),
         ('"firm name" x y\n"Acme Corp" 1 200\n"Beta" 30 4.5', ""),
@@ -83,6 +85,7 @@ def test_a_blank_in_aligned_columns_stays_in_its_column(rows):
     ("table", "options", "said"),
     [
         ("lot bid\n1 200\n1 350", "", "could be one number or 2 cells"),
+        ("x  y z\n5  1 200\n7  1 350", "", "could be one number or 2 cells"),
         ("1 200\n1 350", "", "could be one number or 2 cells"),
         ("lot bid\n1 200\n2", "", "could be one number or 2 cells"),
         ("x,y\n1,2\n3,1   200", "", "is not a number"),

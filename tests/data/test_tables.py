@@ -64,6 +64,10 @@ def test_several_items(read: Read, table: str, options: str) -> None:
     assert read(table, ITEMS + "bidders ann, bob", options).prior.supports == (((1, 2),), ((3, 4),))
 
 
+def test_types_with_spaces_are_one_column(rows):
+    assert len(rows("xor { [a]: 2 }\nxor { [b]: 3 }", "bidders 1\nitems a, b\nvaluation xor")) == 2
+
+
 def test_one_buyers_items_by_name(read: Read) -> None:
     assert read("House,Flat\n2,1", ITEMS + "bidders 1").prior.supports == (((1, 2),),)
 

@@ -21,7 +21,7 @@ from auctiondsl.wording import listing
 class LabelledRows(NamedTuple):
     columns: dict[str, Any]
     #: What each row is called.
-    index: Sequence[Any]
+    names: Sequence[Any]
     #: Whether the columns' labels are names, rather than mere positions.
     named: bool
 
