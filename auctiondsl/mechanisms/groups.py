@@ -132,10 +132,16 @@ def expected_highest(groups: Sequence[Group], scores: Sequence[Sequence[Fraction
         if score.numerator > 0
     ]
     places = ranks(score for score, _, _ in positive)
+    tiers: dict[tuple[int, int], int] = defaultdict(int)
+    score_at = {}
+    for place, (score, g, weight) in zip(places, positive, strict=True):
+        tiers[place, g] += weight
+        score_at[place] = score
     sweep, sums = Sweep(groups), defaultdict[int, int](int)
-    for k in sorted(range(len(positive)), key=places.__getitem__, reverse=True):
-        score, g, weight = positive[k]
-        sums[score.denominator] += sweep.take(g, weight) * (weight * score.numerator)
+    for (place, g), weight in sorted(tiers.items(), reverse=True):
+        # A virtual value has its tier's weight in its denominator, so this product is short.
+        top, bottom = (weight * score_at[place]).as_integer_ratio()
+        sums[bottom] += sweep.take(g, weight) * top
     return sum_by_denominator(sums) / sweep.denominator
 
 

@@ -110,7 +110,7 @@ class ScoreAuction(Mechanism):
         if not isinstance(part, Independent):
             return Totals.of(self.performance(self.auction.changed(prior=part).joint))
         each, denominator = self.takings(runs(part.factors, self.ladders))
-        served, paid, received = (sum(column) / denominator for column in zip(*each, strict=True))
+        served, paid, received = (sum(own, ZERO) / denominator for own in zip(*each, strict=True))
         return Totals(paid, received, served)
 
     def _in_any_order(self, bids: Profile) -> Totals:
@@ -128,7 +128,7 @@ class ScoreAuction(Mechanism):
 
     def reaches(self, groups: Sequence[Group]) -> tuple[list[list[int]], int]:
         """The reach of each step of each run of independent bidders, and the denominator."""
-        order = []
+        order: list[tuple[int, int, int]] = []
         for g, group in enumerate(groups):
             ladder = self.ladders[group.members[0]]
             weights = _by_step(ladder, group, group.marginal.weights)

@@ -190,8 +190,9 @@ class Bench:
         auction = self._auction
         if "objective" not in auction.features:
             return totals.revenue
-        stakes, *others = set(stakes_of(auction) or [None])
-        if stakes and not others and totals.welfare is not None:
+        each = set(stakes_of(auction) or ())
+        if len(each) == 1 and totals.welfare is not None:
+            (stakes,) = each
             gain = stakes.payment * totals.revenue + stakes.value * totals.welfare
             if not any(stakes.items):
                 return objective_from(auction, gain)

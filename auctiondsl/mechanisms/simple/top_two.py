@@ -39,11 +39,9 @@ class TopTwo:
         self._scaled = Rationals.of(self.values)
         parts = [(*self._of_part(part), chance) for part, chance in parts_of(auction)]
         self.total = math.lcm(*(total * chance.denominator for _, total, chance in parts))
+        blend = [masses.astype(object) * int(self.total * p / total) for masses, total, p in parts]
         #: The chances that the highest value, and the next, is each of `values`.
-        self.first, self.second = sum(
-            masses.astype(object) * int(self.total * chance / total)
-            for masses, total, chance in parts
-        )
+        self.first, self.second = np.sum(blend, axis=0)
 
     def _of_part(self, part: Part) -> tuple[Ints, int]:
         if isinstance(part, Independent):

@@ -9,8 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from auctiondsl.certificates.kinds import Achieved, MechanismKind, ProofKind
-from auctiondsl.certificates.require import require
-from auctiondsl.exact.numbers import Rationals
+from auctiondsl.certificates.require import ZERO, q, require
 from auctiondsl.mechanisms.groups import Group, expected_highest, runs
 from auctiondsl.mechanisms.stakes import Stakes, objective_from
 from auctiondsl.methods.independence import checked_marginals, checked_stakes
@@ -51,17 +50,12 @@ def checked_scores(mechanism: MyersonAuction) -> Achieved:
 
 def _covers(virtual: Sequence[Fraction], group: Group, stakes: Stakes) -> bool:
     """Whether the buyers at each price have virtual values that sum to what the price gains."""
-    scaled = Rationals.of([*group.types, *virtual, stakes.items[0]])
-    *numbers, for_sale = scaled.numerators.tolist()
-    factors = Rationals.of([stakes.payment, stakes.value, Fraction(1)])
-    for_payment, for_value, one = factors.numerators.tolist()
-    count = len(virtual)
-    buyers = values = covered = 0
-    for k in reversed(range(count)):
-        price, weight = numbers[k], group.weights[k]
-        buyers, values = buyers + weight, values + weight * price
-        covered += weight * numbers[count + k]
-        if one * covered < buyers * (for_payment * price + one * for_sale) + for_value * values:
+    for_payment, for_value, for_sale = map(q, (stakes.payment, stakes.value, stakes.items[0]))
+    buyers = worth = covered = ZERO
+    for value, weight, own in reversed(list(zip(group.types, group.weights, virtual, strict=True))):
+        price = q(value)
+        buyers, worth, covered = buyers + weight, worth + weight * price, covered + weight * q(own)
+        if covered < buyers * (for_payment * price + for_sale) + for_value * worth:
             return False
     return True
 
