@@ -28,7 +28,7 @@ DOWN, NEAREST, UP = ROUND_FLOOR, ROUND_HALF_EVEN, ROUND_CEILING
 Format = Callable[[Fraction], str]
 
 
-def decimal(value: Fraction, digits: int = 6, rounding: str = NEAREST) -> str:
+def decimal(value: Fraction | int, digits: int = 6, rounding: str = NEAREST) -> str:
     context = Context(prec=digits, rounding=rounding)
     rounded = context.divide(Decimal(value.numerator), Decimal(value.denominator))
     return f"{rounded:f}" if -7 < rounded.adjusted() < digits else f"{rounded:e}"
@@ -57,7 +57,7 @@ def outward(low: Fraction, high: Fraction) -> tuple[str, str]:
     return decimal(low, digits, DOWN), decimal(high, digits, UP)
 
 
-def brief(value: Fraction) -> str:
+def brief(value: Fraction | int) -> str:
     """Exact if that is short enough for a table."""
     text = number_text(value)
     return text if len(text) <= _CELL else f"≈{decimal(value)}"

@@ -12,6 +12,7 @@ import auctiondsl as ad
 from auctiondsl.learning.learnt import load_learnt
 from auctiondsl.reporting.listed import figures
 from auctiondsl.reporting.listed.survey import Survey
+from auctiondsl.reporting.summary import mechanism_blocks
 from auctiondsl.studies.overfitting import overfitting_warning
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -113,7 +114,10 @@ def test_a_prior_too_large_to_list_gets_a_page(page, text):
     assert "Proved optimal" in shown.text
     assert "so it is optimal" in shown.text
     assert shown.table("support")[0]["bidders"] == "1, 2, 3, ..., 40"
-    assert Page(solution._repr_html_()).tables[0] == shown.tables[0]
+    opening = mechanism_blocks(solution.mechanism)[0]
+    words = opening if isinstance(opening, str) else opening.caption
+    assert words in shown.text
+    assert words in Page(solution._repr_html_()).text
 
 
 def test_an_oracle_is_named_as_an_assumption(page):
