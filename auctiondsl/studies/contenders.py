@@ -6,9 +6,10 @@ from fractions import Fraction
 from functools import partial
 from operator import mul
 
-from auctiondsl.auditing.conduct import Conduct, Profiles
+from auctiondsl.auditing.conduct import Conduct
 from auctiondsl.auditing.findings import findings
 from auctiondsl.auditing.functions import mechanism_conduct
+from auctiondsl.auditing.profiles import Profiles
 from auctiondsl.errors import InputError, LimitError, StoppedError
 from auctiondsl.exact.numbers import count_text, long_repr, number_text
 from auctiondsl.lookaheads.api import lookahead
