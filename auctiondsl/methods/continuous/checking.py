@@ -6,6 +6,7 @@ from typing import Any, TypeVar
 
 from auctiondsl.certificates.kinds import Achieved, MechanismKind, ProofKind
 from auctiondsl.certificates.require import require
+from auctiondsl.errors import InputError
 from auctiondsl.methods.continuous.bounds import proofs
 from auctiondsl.methods.continuous.bounds import storing as stored_proofs
 from auctiondsl.methods.continuous.mechanisms import dominant, menus, posted, scores, tiers
@@ -20,8 +21,14 @@ Read = Callable[[Auction, Any], T]
 Write = Callable[[Auction, T], dict[str, object]]
 
 
+def _with_intervals(auction: Auction) -> Auction:
+    if not auction.continuous:
+        raise InputError("this kind is for a prior with intervals")
+    return auction
+
+
 def _covered(auction: Auction) -> Auction:
-    lacking = uncovered(auction) if auction.continuous else "a finite prior"
+    lacking = uncovered(_with_intervals(auction))
     require("continuous-setting", not lacking, f"the rules for intervals do not cover {lacking}")
     return auction
 
@@ -38,7 +45,7 @@ def _mechanism(
     return MechanismKind(
         name=name,
         holds=holds,
-        read=lambda auction, value: read(_covered(auction), value),
+        read=lambda auction, value: read(_with_intervals(auction), value),
         write=write,
         check=check,
         knows=("interval",),
@@ -56,7 +63,7 @@ def _proof(
         name=name,
         holds=holds,
         method="continuous",
-        read=lambda auction, value: read(_covered(auction), value),
+        read=lambda auction, value: read(_with_intervals(auction), value),
         write=write,
         check=lambda auction, proof: bound(_covered(auction), proof),
         knows=("interval",),

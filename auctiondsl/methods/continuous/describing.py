@@ -1,11 +1,13 @@
 """Mechanisms and proofs for continuous values, in words and tables."""
 
 import itertools
+import math
 from collections import defaultdict
 from fractions import Fraction
 from typing import Any
 
 from auctiondsl.certificates.proofs import Certificate
+from auctiondsl.methods.continuous import pictures
 from auctiondsl.methods.continuous.bounds.flows import Flow
 from auctiondsl.methods.continuous.bounds.proofs import InterimProof, JointProof
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction
@@ -23,10 +25,13 @@ from auctiondsl.methods.continuous.views import (
     virtual_values,
 )
 from auctiondsl.presentation.blocks import Block, Table
+from auctiondsl.presentation.drawing import colour_of
 from auctiondsl.presentation.labels import option_letter
+from auctiondsl.presentation.mechanisms import lot_text
 from auctiondsl.presentation.text import (
     bidder_name,
     brief,
+    decimal,
     item_name,
     money,
     percent,
@@ -52,19 +57,23 @@ def mechanism_blocks(mechanism: ContinuousMechanism) -> list[Block]:
 
 
 def _goods(auction: Auction, option: Option) -> str:
-    held = {item_name(auction, j): chance for j, chance in enumerate(option.chances) if chance}
-    parts = [name if c == 1 else f"{name} with chance {brief(c)}" for name, c in held.items()]
-    return (", or " if setting_of(auction).unit_demand else " and ").join(parts) or "nothing"
+    sure = frozenset(item for item, chance in enumerate(option.chances) if chance == 1)
+    parts = [lot_text(auction, sure)] if sure else []
+    for item, chance in enumerate(option.chances):
+        if 0 < chance < 1:
+            parts.append(f"{item_name(auction, item)} with chance {brief(chance)}")
+    return (", or " if setting_of(auction).unit_demand else ", and ").join(parts) or "nothing"
 
 
 def _menu_blocks(menu: Menu) -> list[Block]:
     rows = [
-        (option_letter(k), _goods(menu.auction, option), money(option.price), percent(share))
+        (option_letter(k), money(option.price), _goods(menu.auction, option), percent(share))
         for k, (option, share) in enumerate(zip(menu.options, menu.shares, strict=True))
     ]
     caption = "She takes what she likes best from this menu, or nothing."
-    header = ("option", "she gets", "price", "taken")
-    return [Table(caption, header, rows[:_ROWS], numeric=(2, 3), count=len(rows))]
+    header, shown = ("option", "price", "for", "probability"), rows[:_ROWS]
+    colours = list(map(colour_of, range(len(shown)))) if menu.setting.items == 2 else []
+    return [Table(caption, header, shown, numeric=(1, 3), count=len(rows), colours=colours)]
 
 
 def _posted_blocks(mechanism: PostedPrices) -> list[Block]:
@@ -83,7 +92,7 @@ def _sale_blocks(mechanism: ScoreAuction, sale: Sale) -> list[Block]:
     for bidder, score in enumerate(sale.scores):
         groups[score].append(bidder)
     first, winners = sale.scores[0], "highest" if setting.units == 1 else f"{setting.units} highest"
-    reserve = money(first.reserve)
+    reserve = _price(first.reserve)
     if setting.bidders == 1:
         return [_sentence(f"{lead}she may buy at the price {reserve}.")]
     if len(groups) == 1 and len(set(first.levels)) == len(first.levels):
@@ -92,7 +101,7 @@ def _sale_blocks(mechanism: ScoreAuction, sale: Sale) -> list[Block]:
             rule = f"the highest bid wins, if it reaches the reserve price {reserve}"
         return [_sentence(f"{lead}{rule}. A winner pays the least bid that would have won.")]
     rows = [
-        (_who(auction, bidders) if k == 0 else "", money(bid), money(level))
+        (_who(auction, bidders) if k == 0 else "", _price(bid), _price(level))
         for score, bidders in groups.items()
         for k, (bid, level) in enumerate(zip(*score, strict=True))
     ]
@@ -102,6 +111,11 @@ def _sale_blocks(mechanism: ScoreAuction, sale: Sale) -> list[Block]:
         "winner pays the least bid that would have won, on average over the ties."
     )
     return [Table(_sentence(caption), ("", "bid", "score"), rows[:_ROWS], (1, 2), len(rows))]
+
+
+def _price(value: Fraction) -> str:
+    """The ends of an ironed stretch are long fractions that stand for irrational numbers."""
+    return money(value) if value.denominator <= 10**5 else f"≈{decimal(value)}"
 
 
 def _sentence(text: str) -> str:
@@ -153,7 +167,10 @@ def _flows(proof: JointProof | InterimProof) -> set[Flow]:
 
 def proof_size(proof: JointProof | InterimProof) -> str:
     arrays = (a.numerators for flow in _flows(proof) for a in flow.amounts.values())
-    return counted(sum(int((array != 0).sum()) for array in arrays), "multiplier")
+    count = counted(sum(int((array != 0).sum()) for array in arrays), "multiplier")
+    shape = max((flow.shape for flow in _flows(proof)), key=math.prod)
+    where = "" if isinstance(proof, JointProof) else " of a bidder's own values"
+    return f"{count} of a flow on {' × '.join(map(str, shape))} cells{where}"
 
 
 def proof_blocks(certificate: Certificate[Any, Any]) -> list[Block]:
@@ -206,9 +223,8 @@ def _span_text(low: Fraction, high: Fraction) -> str:
 
 
 def figures(certificate: Certificate[Any, Any]) -> list[Block]:
-    from auctiondsl.methods.continuous import pictures  # It needs matplotlib.
+    return list(pictures.mechanism_figures(certificate.mechanism))
 
-    return [
-        *pictures.mechanism_figures(certificate.mechanism),
-        *pictures.proof_figures(certificate),
-    ]
+
+def proof_figures(certificate: Certificate[Any, Any]) -> list[Block]:
+    return list(pictures.virtual_value_figures(certificate))

@@ -39,6 +39,7 @@ _TRIALS_OF_CONVEXITY = 3
 _WORTH_CONVEXITY = Fraction(1, 2000)
 #: Rounds in which unlike bidders' virtual values adjust to one another, on each grid.
 _ROUNDS = 3
+_MOST_PATIENCE = 9
 #: Parts of the prior times pairs of kinds of bidder, up to which a search for prices is quick.
 _QUICK_CONTESTS = 25
 
@@ -89,7 +90,8 @@ def ladders(auction: Auction, watch: Watch) -> tuple[list[Ladder], list[Ladder]]
         upper.append(_joint_flows(setting, watch))
     elif setting.unit_demand:
         upper.append(_flows_together(setting, watch))
-    if setting.items > 1 and not alone:
+    # On four axes a flow on whole profiles is soon fine enough to beat any interim one.
+    if setting.items > 1 and not alone and not (upper and setting.axes <= 4):
         fields = [bayesian.Field(setting, part.histograms) for part in setting.parts]
         upper.append(_interim_flows(fields, watch))
         if setting.items == 2 and auction.bayesian and not setting.unit_demand:
@@ -115,9 +117,9 @@ def _shape(cuts: tuple[Cuts, ...]) -> list[int]:
     return [len(axis) - 1 for axis in cuts]
 
 
-def _iterations(cells_across: int) -> int:
+def _effort(watch: Watch, fineness: int, axes: int, patience: int = 1) -> Effort:
     """A change takes some multiple of the grid's width in iterations to settle."""
-    return max(1000, 80 * cells_across)
+    return Effort(watch, patience * max(1000, 80 * fineness), flat=axes <= 2)
 
 
 def _text(shape: list[int]) -> str:
@@ -155,9 +157,9 @@ def _meshes(auction: Auction, watch: Watch) -> Ladder:
     for fineness, shape in _grids(pieces):
         label = f"utilities on {_text(shape)} {'segments' if setting.items == 1 else 'triangles'}"
         entries = 2 * math.prod(shape) * setting.axes if fits_grid(shape) else _TOO_MANY
-        effort = Effort(watch, _iterations(fineness))
+        effort = _effort(watch, fineness, setting.axes)
         find = partial(dominant.find_mesh_auction, auction, fineness, effort)
-        yield Attempt(label, find, entries, entries * effort.iterations)
+        yield Attempt(label, find, entries, effort.work(entries))
 
 
 def _interim_meshes(auction: Auction, field: bayesian.Field, watch: Watch) -> Ladder:
@@ -165,9 +167,9 @@ def _interim_meshes(auction: Auction, field: bayesian.Field, watch: Watch) -> La
         return [max(mesh_for(field.setting, kind, fineness).size for kind in field.kinds)]
 
     for fineness, (size,) in _grids(pieces):
-        entries, effort = 6 * size * bayesian.TIERS, Effort(watch, _iterations(fineness))
+        entries, effort = 6 * size * bayesian.TIERS, _effort(watch, fineness, 2)
         find = partial(field.mechanism, auction, fineness, effort)
-        work = 2 * entries * effort.iterations * len(field.kinds)
+        work = effort.work(entries) * len(field.kinds)
         yield Attempt(f"interim menus on {size} triangles", find, entries, work)
 
 
@@ -184,30 +186,33 @@ def _priced_entries(setting: Setting, fineness: int, terms: int) -> int:
 def _joint_flows(setting: Setting, watch: Watch) -> Ladder:
     def attempt(fineness: int, shape: list[int], convex: bool) -> Attempt:
         entries = _priced_entries(setting, fineness, 1 + 4 * setting.items if convex else 2)
-        effort = Effort(watch, _iterations(fineness))
+        effort = _effort(watch, fineness, setting.axes, patience)
         find = partial(bounding.joint_proof, setting, fineness, convex, effort)
-        return Attempt(
-            f"a flow on {_text(shape)} cells", find, entries, entries * effort.iterations
-        )
+        label = f"a flow on {_text(shape)} cells"
+        return Attempt(label, find, entries, effort.work(entries))
 
-    convex = True
+    convex, patience, coarser = True, 1, None
     for level, grid in enumerate(_grids(lambda n: _shape(bounding.joint_cuts(setting, n)))):
-        if setting.axes <= 3 or level >= _TRIALS_OF_CONVEXITY:
-            yield attempt(*grid, convex)
-            continue
-        yield (plain := attempt(*grid, False))
-        yield (ironed := attempt(*grid, True))
-        if plain.value and ironed.value:
-            convex = ironed.value < plain.value * (1 - _WORTH_CONVEXITY)
+        yield (main := attempt(*grid, convex))
+        if setting.bidders > 1 and setting.axes > 3 and level < _TRIALS_OF_CONVEXITY:
+            yield (other := attempt(*grid, not convex))
+            plain, ironed = (other, main) if convex else (main, other)
+            if plain.value and ironed.value:
+                convex = ironed.value < plain.value * (1 - _WORTH_CONVEXITY)
+                main = ironed if convex else plain
+        # A finer grid that does worse has had too few iterations.
+        if coarser and main.value and main.value > coarser:
+            patience = min(3 * patience, _MOST_PATIENCE)
+        coarser = main.value
 
 
 def _flows_together(setting: Setting, watch: Watch) -> Ladder:
     for fineness, shape in _grids(lambda n: _shape(bounding.joint_cuts(setting, n))):
         entries = _priced_entries(setting, fineness, 1 + 4 * setting.items)
-        effort = Effort(watch, _iterations(fineness))
+        effort = _effort(watch, fineness, setting.axes)
         find = partial(bounding.interim_proof_together, setting, fineness, effort)
         label = f"interim flows on {_text(shape)} cells"
-        yield Attempt(label, find, entries, entries * effort.iterations)
+        yield Attempt(label, find, entries, effort.work(entries))
 
 
 def _interim_flows(fields: list[bayesian.Field], watch: Watch) -> Ladder:
@@ -223,7 +228,7 @@ def _interim_flows(fields: list[bayesian.Field], watch: Watch) -> Ladder:
     rounds = _ROUNDS if len(kinds) > len(fields) else 1
     for fineness, shape in _grids(largest):
         entries = math.prod(shape) * items * (6 * bayesian.TIERS + 8 * items)
-        effort = Effort(watch, _iterations(fineness))
-        work = entries * effort.iterations * len(kinds) * rounds
+        effort = _effort(watch, fineness, items)
+        work = effort.work(entries) * len(kinds) * rounds
         label = f"interim flows on {_text(shape)} cells a bidder"
         yield Attempt(label, partial(find, fineness, effort, rounds), entries, work)

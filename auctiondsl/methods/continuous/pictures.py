@@ -65,7 +65,7 @@ class _Plane:
         with canvas(title) as axes:
             for k, name in enumerate(names):
                 if (inside := picked == k + 1).any():
-                    axes.contourf(across, up, inside, [0.5, 1.5], colors=[colour_of(k)], alpha=0.6)
+                    axes.contourf(across, up, inside, [0.5, 1.5], colors=[colour_of(k)])
                 if inside.mean() > _LETTERED:
                     centre = across[inside].mean(), up[inside].mean()
                     axes.text(*centre, name, ha="center", va="center", weight="bold")
@@ -166,7 +166,7 @@ def _chances_by_triangle(mechanism: MeshAuction | TierAuction) -> Figure:
     return Figure(f"What {bidder_name(auction, 0)} gets{when}.", pictures)
 
 
-def proof_figures(certificate: Certificate[Any, Any]) -> Iterator[Figure]:
+def virtual_value_figures(certificate: Certificate[Any, Any]) -> Iterator[Figure]:
     auction, setting = certificate.auction, setting_of(certificate.auction)
     if setting.items > 2:
         return

@@ -17,7 +17,7 @@ from auctiondsl.watch import Progress, Stopped
 
 #: A ladder is expected to gain at most this many times what its last two attempts did.
 _OUTLOOK = 2
-#: A side that would settle the question by itself gets this many times the other's work.
+#: A first attempt, or a side that could settle the question alone, is worth this many others.
 _URGENCY = 8
 #: A ladder gets work in proportion to how much of the gap it may close, but at least as for this.
 _LEAST_WORTH = Fraction(1, 30)
@@ -51,7 +51,6 @@ class _Side:
     def __init__(self, sign: int, check: Callable[[Any], Fraction], first: object) -> None:
         self.sign, self.check = sign, check
         self.best, self.value = first, check(first)
-        self.label = ""
         self.climbs: list[_Climb] = []
         self.leader: _Climb | None = None
 
@@ -91,8 +90,7 @@ class _Side:
             # A later mechanism is longer to state, so it must earn its place.
             needed = self.value * (1 + WORTHWHILE) if self.sign > 0 else self.value
             if self.sign * attempt.value > self.sign * needed:
-                self.best, self.value = found, attempt.value
-                self.label, self.leader = attempt.label, climb
+                self.best, self.value, self.leader = found, attempt.value, climb
         climb.attempt = next(climb.ladder, None)
 
 
@@ -126,7 +124,9 @@ class _Refinement:
             for climb in side.promising:
                 assert climb.attempt
                 worth = Fraction(_URGENCY if urgent else 1)
-                if climb.outlook is not None:
+                if not climb.gains:
+                    worth *= _URGENCY
+                elif climb.outlook is not None:
                     closes = (climb.outlook - side.sign * side.value) / (high - low)
                     worth *= min(max(closes, _LEAST_WORTH), 1)
                 yield float((climb.work + climb.attempt.work) / worth), side, climb
@@ -168,16 +168,9 @@ def refine(auction: Auction, request: Request) -> Findings:
         reason = refinement.run()
     except Stopped:
         reason = ""
-    lower, upper = refinement.lower, refinement.upper
-    notes = [
-        f"The {what} is {side.label}."
-        for what, side in (("mechanism", lower), ("proof", upper))
-        if side.label
-    ]
-    if reason and not refinement.done:
-        notes.append(reason)
+    notes = [reason] if reason and not refinement.done else []
     if request.backend.name != "highs":
         notes.append(
             f"Intervals have a solver of their own, so {request.backend.name} was not used."
         )
-    return Findings([lower.best], [upper.best], not refinement.done, notes)
+    return Findings([refinement.lower.best], [refinement.upper.best], not refinement.done, notes)

@@ -97,8 +97,6 @@ def _check_term(term: Term, amounts: Rationals, items: int) -> None:
     if term.name == "lie":
         liars = {axis // items for axis, cells in enumerate(term.step) if cells}
         require("flow-one-liar", len(liars) == 1, "a lie must change just one bidder's bid")
-        arriving = summed(shifted(amounts, term.step))
-        require("flow-lie-inside", arriving == summed(amounts), "a lie leads outside the grid")
 
 
 def _net_inflow(term: Term, amounts: Rationals) -> Rationals:

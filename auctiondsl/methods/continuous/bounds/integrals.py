@@ -40,7 +40,8 @@ def node_count(setting: Setting, cells: int, pieces: int) -> int:
     """About how many weights `trapezoid_bound` evaluates."""
     nodes: int = (pieces + 1) ** len(competing_axes(setting)[0])
     sets: int = 2**setting.items if setting.unit_demand and setting.bidders > 1 else 1
-    return cells * nodes * setting.axes * sets
+    # A cell's nodes are held all at once, so a grid of few cells counts as one of many.
+    return max(cells, 2**6) * nodes * setting.axes * sets
 
 
 def trapezoid_bound(setting: Setting, weights: Sequence[Weight], pieces: int) -> Fraction:

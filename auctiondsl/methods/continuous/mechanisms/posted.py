@@ -75,6 +75,5 @@ def _favourites(offers: tuple[Offer, ...]) -> dict[Offer, Fraction]:
 
 
 def check_posted(mechanism: PostedPrices) -> None:
-    fault = "items are sold one to a bidder only where demand is for one"
-    require("posted-demand", mechanism.setting.unit_demand, fault)
+    require("posted-supply", mechanism.setting.units > 0, "there is nothing to sell")
     require("posted-price", min(map(min, mechanism.prices)) >= 0, "a price is negative")
