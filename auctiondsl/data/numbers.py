@@ -8,9 +8,11 @@ from fractions import Fraction
 from functools import cache
 from typing import NamedTuple
 
+import numpy as np
+
 from auctiondsl.errors import AuctionError
 from auctiondsl.exact.arithmetic import Number, simplest
-from auctiondsl.exact.numbers import integers, parse_number
+from auctiondsl.exact.numbers import Index, integers, parse_number
 from auctiondsl.exact.ratios import Bounded, Ratios
 
 _CURRENCY = (
@@ -71,18 +73,25 @@ def _read(digits: str, exponent: str, mark: str) -> Number | None:
         return None
 
 
+def _decimal_places(cells: Sequence[str]) -> Index:
+    texts = np.array(cells, dtype=bytes)
+    points = np.strings.find(texts, b".")
+    return np.where(points < 0, 0, np.strings.str_len(texts) - points - 1)
+
+
 def plain_numbers(cells: Sequence[str]) -> Ratios | None:
     """The cells in bulk, if all are like 12 or 12.5, and that is sure to be a decimal point."""
     joined = "\n".join([*cells, ""])
     plain = re.fullmatch(r"(?:[0-9]{1,99}+(?:\.[0-9]{1,99}+)?+\n)*+", joined)
     if not plain or joined.count("\n") != len(cells):
         return None
-    places = [len(cell.partition(".")[2]) for cell in cells] if "." in joined else [0]
-    if set(places) - {0} == {3}:
+    places = _decimal_places(cells) if "." in joined else np.zeros(1, dtype=int)
+    distinct = np.unique(places).tolist()
+    if set(distinct) - {0} == {3}:
         return None
     top = integers(map(int, joined.replace(".", "").split()))
-    powers = integers(10**k for k in range(max(places) + 1))
-    bottom = powers[places if len(set(places)) > 1 else places[:1]]
+    powers = integers(10**k for k in range(distinct[-1] + 1))
+    bottom = powers[places if len(distinct) > 1 else places[:1]]
     return Ratios(Bounded.of(top), Bounded.of(bottom)).lowest()
 
 

@@ -283,7 +283,7 @@ def _ends_low(column: TableColumn) -> bool:
     """Whether a long column's first cells already outweigh its last, which spares adding it up."""
     if len(column.cells) <= _FIRST_ROWS:
         return False
-    *first, last = map(spelling, map(trimmed, [*column.cells[:_FIRST_ROWS], column.cells[-1]]))
+    *first, last = map(spelling, map(trimmed, [*column.cells[:20], column.cells[-1]]))
     sums = ((sum(s.under(m) or 0 for s in first if s), last and last.under(m)) for m in ".,")
     return all(not end or above > 2 * end for above, end in sums)
 

@@ -30,16 +30,19 @@ class Log(NamedTuple):
     report: list[str]
 
 
-def _label(text: str) -> str:
-    """A spreadsheet may write the label 17 as 17.0."""
-    return re.sub(r"^([0-9]+)[.,]0+$", r"\1", text) if text.endswith("0") else text
+def _labels(column: TableColumn) -> Sequence[str]:
+    """The distinct cells. A spreadsheet may write the label 17 as 17.0."""
+    texts = column.texts.values
+    if not re.search(r"[.,]0", "".join(texts)):
+        return texts
+    return [re.sub(r"^([0-9]+)[.,]0+$", r"\1", t) if t.endswith("0") else t for t in texts]
 
 
 def identities(columns: Sequence[TableColumn], rows: Index, what: str) -> Index:
     """A number for each row's auction or bidder, which the columns name together."""
     parts = []
     for column in columns:
-        labels, merged = encode(map(_label, column.texts.values))
+        labels, merged = encode(_labels(column))
         codes = merged[column.texts.codes[rows]]
         _require_labels(column, rows, Column(labels, codes), what)
         parts.append(Column(labels, codes))
@@ -86,7 +89,7 @@ def in_order_of_appearance(labels: Index) -> tuple[Index, Index]:
 
 def named_seats(column: TableColumn, rows: Index, bidders: Sequence[str]) -> Index:
     """The seat of each row's bidder, or -1 if she is not one of these."""
-    labels = [_label(text) for text in column.texts.values]
+    labels = _labels(column)
     exact = {name: seat for seat, name in enumerate(bidders)}
     loose = {column_key(name): seat for name, seat in exact.items()}
     if len(loose) < len(exact):
