@@ -129,7 +129,7 @@ def markets(rng):
         yield share >= target
 
 
-def simulations(rng, rounds=60, count=200):
+def simulations(rng, rounds=40, count=200):
     for market in (uniform, high_values, pareto):
         late, covered, abandoned = market(rng, 10 * LATER), 0, 0
         for _ in range(rounds):

@@ -12,6 +12,8 @@ from auctiondsl.learning.reserves import ReserveFit, fixed_reserve
 from auctiondsl.learning.rules import Reserves, Rule
 from auctiondsl.learning.sample import Sample
 
+#: While weights are sought, more bidders than this share one reserve, which is much quicker.
+_FEW_BIDDERS = 6
 _BY_BIDDER = {"regression": True, "by_bidder": True}
 
 
@@ -23,14 +25,15 @@ class Training:
 
     @cached_property
     def smooth(self) -> Sample:
-        return self.real.smoothed(0.7 * len(self.real) ** -0.2, 40_000, self._rng)
+        return self.real.smoothed(0.4 * len(self.real) ** (-1 / 7), 40_000, self._rng)
 
     def reserves(self, **form: bool) -> Reserves:
         return ReserveFit(self.real, self.smooth, **form).rule()
 
     def weighted(self) -> Reserves:
         rough = self.smooth.take(self._rng.permutation(len(self.smooth))[:8_000])
-        weights = ReserveFit(self.real, rough, **_BY_BIDDER).best_weights()
+        few = self.real.bidders <= _FEW_BIDDERS
+        weights = ReserveFit(self.real, rough, regression=True, by_bidder=few).best_weights()
         return ReserveFit(self.real, self.smooth, **_BY_BIDDER, banded=True).rule(weights)
 
     def optimum(self) -> Rule:

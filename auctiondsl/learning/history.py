@@ -108,8 +108,9 @@ def split(
     subject = without_prior(auction.bidders, auction.title, auction.procurement)
     sample = Sample(subject, values[rows], shares, isinstance(auction.prior, Symmetric))
     parts = sample.take(~held), sample.take(held)
-    if not parts[0].values.any():
-        raise InputError("nobody bids in the auctions that are left to learn from")
+    if (attended := int(parts[0].values.any(axis=1).sum())) < _FEWEST_FITTED:
+        message = f"only {attended} of the auctions to learn from have a bid: too few"
+        raise InputError(message, f"It takes {_FEWEST_FITTED}.", auction.places.get("prior"))
     if sample.anonymous:
         fitted, tested = (replace(p, values=rng.permuted(p.values, axis=1)) for p in parts)
         return fitted, tested

@@ -18,10 +18,14 @@ _CLEAR = 2.5
 _STEEPEST = 2
 
 
-def _clear_coefficients(columns: Floats, target: Floats) -> Floats:
-    """Least squares with a constant. Unclear coefficients become 0, the least clear first."""
+def _clear_coefficients(columns: Floats, target: Floats, favoured: int) -> tuple[Floats, Floats]:
+    """Least squares with a constant: the coefficients, and their covariance.
+
+    Unclear ones become 0, one by one from the least clear, and the favoured one last.
+    """
     columns, target = columns - columns.mean(axis=0), target - target.mean()
-    coefficients, kept = np.zeros(columns.shape[1]), np.flatnonzero(columns.std(axis=0) > 1e-9)
+    count, kept = columns.shape[1], np.flatnonzero(columns.std(axis=0) > 1e-9)
+    coefficients, covariance = np.zeros(count), np.zeros((count, count))
     while len(kept):
         used = columns[:, kept]
         gram = used.T @ used
@@ -31,10 +35,10 @@ def _clear_coefficients(columns: Floats, target: Floats) -> Floats:
         variance = np.sum((target - used @ found) ** 2) / max(len(target) - len(kept) - 1, 1)
         clarity = np.abs(found) / np.sqrt((variance + 1e-12) * inverse.diagonal())
         if clarity.min() >= _CLEAR and len(kept) * _ROWS_EACH <= len(target):
-            coefficients[kept] = found
+            coefficients[kept], covariance[np.ix_(kept, kept)] = found, variance * inverse
             break
-        kept = np.delete(kept, clarity.argmin())
-    return coefficients
+        kept = np.delete(kept, np.where(kept == favoured, clarity.clip(_CLEAR), clarity).argmin())
+    return coefficients, covariance
 
 
 def signal_powers(leads: Leads, bidder: int | None) -> tuple[Power, ...]:
@@ -55,8 +59,12 @@ def signal_powers(leads: Leads, bidder: int | None) -> tuple[Power, ...]:
     # last of them, so that rivals who tell the same need only one coefficient.
     blend = np.eye(len(rivals))
     blend[ranks - 1, :ranks] = 1 / ranks
-    found = _clear_coefficients(np.c_[filled @ blend.T, absent], sample.logarithms(leads.value))
-    slopes, shifts = found[: len(rivals)] @ blend, found[len(rivals) :]
+    columns, count = np.c_[filled @ blend.T, absent], len(rivals)
+    found, covariance = _clear_coefficients(columns, sample.logarithms(leads.value), ranks - 1)
+    slopes, shifts = found[:count] @ blend, found[count:]
+    # Unless the bids clearly say otherwise, doubling them all doubles the signal.
+    if abs(slopes.sum() - 1) < _CLEAR * math.sqrt(abs(covariance[:count, :count].sum())) < 0.5:
+        slopes = slopes / slopes.sum()
     powers = []
     for k, rival in enumerate(rivals):
         exponent = Fraction(round(100 * np.clip(slopes[k], -_STEEPEST, _STEEPEST)), 100)

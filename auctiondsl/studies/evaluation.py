@@ -28,7 +28,7 @@ from auctiondsl.mechanisms.tables import TableMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint, Symmetric
 from auctiondsl.solution import Solution
-from auctiondsl.values.value import listing
+from auctiondsl.wording import listing
 
 _ONLY_THE_PRIOR = "Only the prior may differ."
 #: The rules that the new auction may state, if the mechanism has them too, each with its field.

@@ -157,6 +157,7 @@ def test_counts_are_auctions_and_other_weights_weigh_them(quickly):
         ("bidders a, b\nprior data('many.csv')", ("--hold-out", ""), "needs a condition"),
         ("bidders a, b\nprior data('many.csv')", ("--seed", "-1"), "a seed is a whole number"),
         ("bidders 2\nprior data('many.csv', profile=(0 * a, 0))", (), "nobody ever bids"),
+        ("bidders 2\nprior data('many.csv', profile=(a > 0.9, 0))", (), "have a bid: too few"),
         ("bidders 2\nprior data('many.csv', profile=(a * 1e400, b))", (), "to 1e100"),
     ],
 )
