@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from auctiondsl.exact.numbers import Index, Ints, Rationals
 from auctiondsl.lp.folding import Folded
-from auctiondsl.lp.program import Program
+from auctiondsl.lp.program import Mask, Program
 from auctiondsl.watch import Watch
 
 Floats = NDArray[np.float64]
@@ -17,6 +17,7 @@ Floats = NDArray[np.float64]
 _COST_BITS = 14
 #: Smaller entries than this, in a row whose largest is 1, are left to the exact steps.
 _SMALLEST_ENTRY = 2e-9
+_FAINT_BITS = 12
 _BOX = 1e5
 
 
@@ -50,6 +51,8 @@ class Approximation:
     precision: float = 2e-7
     #: As a start: whether the next optimum is only a few steps away.
     near: bool = False
+    #: Whether each variable, and then each row, is in the basis, if the backend says.
+    basic: Mask | None = None
 
 
 class Backend(Protocol):
@@ -110,7 +113,14 @@ class Scaled:
         exponents += self.column_bits[a.columns]
         self.row_bits = np.zeros(len(program.limits), np.int64)
         np.maximum.at(self.row_bits, a.rows, exponents - 1)
-        entries = shifted(mantissas, exponents - self.row_bits[a.rows])
+        exponents -= self.row_bits[a.rows]
+        # A variable with no cap and only tiny entries would seem to be held by nothing.
+        largest = np.full(count, -np.inf)
+        np.maximum.at(largest, a.columns, exponents)
+        faint = ~program.capped & np.isfinite(largest) & (largest < -_FAINT_BITS)
+        raised = np.where(faint, -largest, 0).astype(np.int64)
+        self.column_bits = self.column_bits + raised
+        entries = shifted(mantissas, exponents + raised[a.columns])
         kept = np.abs(entries) >= _SMALLEST_ENTRY
 
         mantissas, exponents = split(Rationals(program.cost))

@@ -7,6 +7,7 @@ import highspy
 import numpy as np
 
 from auctiondsl.lp.floats import Approximation, FloatProgram
+from auctiondsl.lp.program import Mask
 from auctiondsl.watch import Watch
 
 #: A program with fewer entries is solved before anyone could press Ctrl-C, and needs no thread.
@@ -55,13 +56,37 @@ class Highs:
             if start.near:  # Exact edge weights cost more to set up than they would save.
                 highs.setOptionValue("simplex_dual_edge_weight_strategy", _DEVEX)
             highs.setBasis(_extended(start, rows, columns))
+        elif start and start.basic is not None:
+            highs.setOptionValue("simplex_strategy", _CHOOSE_SIMPLEX)
+            highs.setBasis(_nearest_to_zero(problem, start.basic))
         _run(highs, watch, len(problem.entries))
         if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
             watch.check()
             return self.solve(problem, watch, None) if start else None
         solution = highs.getSolution()
         primal, dual = np.array(solution.col_value), np.array(solution.row_dual)
-        return Approximation(primal, dual, highs.getBasis(), precision=1e-11)
+        return Approximation(primal, dual, highs.getBasis(), 1e-11, basic=_basic(highs, columns))
+
+
+def _basic(highs: highspy._core._Highs, columns: int) -> Mask:
+    """HiGHS names a basic row r as -1 - r."""
+    names = np.array(highs.getBasicVariables()[1])  # type: ignore[attr-defined]
+    basic = np.zeros(columns + len(names), bool)
+    basic[np.where(names < 0, columns - 1 - names, names)] = True
+    return basic
+
+
+def _nearest_to_zero(problem: FloatProgram, basic: Mask) -> highspy.HighsBasis:
+    """A basis for equations, in which each other variable is at its bound that is nearer to 0."""
+    status, columns = highspy.HighsBasisStatus, len(problem.cost)
+    choices = np.array([status.kLower, status.kUpper, status.kZero, status.kBasic], object)
+    free = np.isinf(problem.lower) & np.isinf(problem.upper)
+    side = np.where(free, 2, np.abs(problem.upper) < np.abs(problem.lower))
+    basis = highspy.HighsBasis()
+    basis.col_status = choices[np.where(basic[:columns], 3, side)].tolist()
+    basis.row_status = choices[np.where(basic[columns:], 3, 0)].tolist()
+    basis.valid, basis.alien = True, False
+    return basis
 
 
 def _extended(start: Approximation, rows: int, columns: int) -> highspy.HighsBasis:

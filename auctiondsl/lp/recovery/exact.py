@@ -54,6 +54,14 @@ class _Best:
         return None
 
 
+def _patterns(scaled: Scaled, guess: Approximation) -> Iterator[Pattern]:
+    if guess.basic is not None:
+        yield Pattern.of_basis(scaled.problem, guess)
+        return
+    for precision in sorted(_PRECISIONS, key=lambda p: p != guess.precision):
+        yield Pattern.of(scaled.problem, guess, precision)
+
+
 def _attempts(
     scaled: Scaled, guess: Approximation | None, backend: Backend, watch: Watch
 ) -> Iterator[tuple[Rationals | None, Rationals | None]]:
@@ -63,16 +71,15 @@ def _attempts(
         dual = shifted(guess.dual, scaled.dual_bits)
         for precision in _PRECISIONS:
             yield rounded(primal, precision), rounded(dual, precision)
-        for precision in sorted(_PRECISIONS, key=lambda p: p != guess.precision):
-            pattern = Pattern.of(scaled.problem, guess, precision)
+        for pattern in _patterns(scaled, guess):
             y = dual_vertex(program, pattern, binary(guess.dual, scaled.dual_bits), watch)
             yield None, y
             x = primal_vertex(program, pattern, binary(guess.primal, scaled.column_bits), watch)
             yield x, None
-        if len(program.matrix.entries) >= _TINY:
+        if pattern and len(program.matrix.entries) >= _TINY:
             refinement = Refinement(scaled, backend, watch)
             for _ in range(_REFINEMENTS):
-                if not (better := refinement.improved(x, y)):
+                if not (better := refinement.improved(x, y, pattern)):
                     break
                 x, y, pattern = better
                 yield x, y

@@ -5,11 +5,14 @@ exact point and its costs are the reduced costs, so an error of 1e-30 can be sca
 idea is the iterative refinement of Gleixner, Steffy and Wolter (2016).
 """
 
+from dataclasses import replace
+
 import numpy as np
 from flint import fmpq
 
 from auctiondsl.exact.numbers import Index, Rationals, plus, times
 from auctiondsl.lp.floats import (
+    Approximation,
     Backend,
     FloatProgram,
     Floats,
@@ -37,7 +40,10 @@ class Refinement:
         self._scaled, self._backend, self._watch = scaled, backend, watch
         self._dual_zoom = 0
 
-    def improved(self, x: Rationals, y: Rationals) -> tuple[Rationals, Rationals, Pattern] | None:
+    def improved(
+        self, x: Rationals, y: Rationals, last: Pattern
+    ) -> tuple[Rationals, Rationals, Pattern] | None:
+        """`last` is the pattern that gave x and y. If it is a basis, the solver starts there."""
         scaled, program = self._scaled, self._scaled.program
         rows, count = len(program.limits), len(program.cost)
         free, capped = (
@@ -77,14 +83,20 @@ class Refinement:
             np.where(np.isinf(upper), upper, upper.clip(-_FAR, _FAR)),
             equations=True,
         )
-        step = persevering(self._backend, problem, self._watch)
+        start = None
+        if last.is_basis:
+            basic = np.r_[last.indifferent, np.zeros(rows, bool)]
+            start = Approximation(np.zeros(count + rows), np.zeros(rows), basic=basic)
+        step = persevering(self._backend, problem, self._watch, start)
         if step is None:
             return None
-        seen = Pattern.of(problem, step, step.precision)
-        pattern = Pattern(
-            seen.at_lower & (lower > -_FAR),
-            seen.at_upper & (upper < _FAR),
-            seen.indifferent & (np.abs(cost) < _FAR),
+        if step.basic is None:
+            seen = Pattern.of(problem, step, step.precision)
+            seen = replace(seen, indifferent=seen.indifferent & (np.abs(cost) < _FAR))
+        else:
+            seen = Pattern.of_basis(problem, step)
+        pattern = replace(
+            seen, at_lower=seen.at_lower & (lower > -_FAR), at_upper=seen.at_upper & (upper < _FAR)
         )
         dx = binary(step.primal, bits - primal_zoom)
         dy = binary(step.dual, scaled.dual_bits - self._dual_zoom)

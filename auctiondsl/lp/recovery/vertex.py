@@ -24,6 +24,23 @@ class Pattern:
     at_upper: Mask
     #: Whether its reduced cost is 0. For a slack, that is whether the row's multiplier is.
     indifferent: Mask
+    #: Whether the indifferent ones are a basis. Any other that is at no bound then stays put.
+    is_basis: bool = False
+
+    @classmethod
+    def of_basis(cls, problem: FloatProgram, estimate: Approximation) -> "Pattern":
+        """The solver's own basis. Unlike a test of floats, it tells 1e-30 from 0."""
+        assert estimate.basic is not None
+        x, (basic, rows) = estimate.primal, np.split(estimate.basic, [len(problem.cost)])
+        low = np.abs(x - problem.lower) <= np.abs(problem.upper - x)
+        at_lower, at_upper = low & np.isfinite(problem.lower), ~low
+        if problem.equations:
+            # An equation that is basic stands for its slack, which is among the last variables.
+            basic = basic | np.r_[np.zeros(len(x) - len(rows), bool), rows]
+        else:
+            basic = estimate.basic
+            at_lower, at_upper = np.r_[at_lower, ~rows], np.r_[at_upper, np.zeros_like(rows)]
+        return cls(at_lower & ~basic, at_upper & ~basic, basic, is_basis=True)
 
     @classmethod
     def of(cls, problem: FloatProgram, estimate: Approximation, precision: float) -> "Pattern":
@@ -73,6 +90,8 @@ def primal_vertex(
     used = pattern.at_lower[count:][a.rows] & loose[a.columns]
     room = program.slack(Rationals(fixed)).numerators
     equations = _equations(a.rows[used], a.columns[used], a.entries[used], room)
+    if pattern.is_basis and (held := np.flatnonzero(loose & ~pattern.indifferent[:count])).size:
+        equations += [{k: fmpq(1), ONE: -guess(k)} for k in held.tolist()]
     return _filled(fixed, loose, solve_equations(equations, guess, watch))
 
 

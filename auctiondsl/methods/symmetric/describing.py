@@ -85,7 +85,7 @@ def _rulings_table(mechanism: SymmetricMechanism) -> Table:
             rows.append([*lead, "", nothing_happens(auction), ""])
     for (row, _), price in zip(prices, column(price for _, price in prices), strict=True):
         row[-1] = price
-    header = "bids", "probability", "each bidder of", gets_verb(auction), pays_verb(auction)
+    header = "bids", "probability", "each who bids", gets_verb(auction), pays_verb(auction)
     which = (
         "each multiset"
         if len(shown) == len(prior.weights)

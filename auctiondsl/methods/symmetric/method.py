@@ -14,22 +14,25 @@ FEW_BIDS_BY_PRICES = 1_000_000
 _PRICES_ADVANTAGE = 100
 
 
-def _prior(auction: Auction, name: str) -> Exchangeable:
+def folded_prior(auction: Auction, who: str) -> Exchangeable:
+    """The prior by multisets, for work that needs the whole auction to be symmetric."""
+    if need := lacking(auction):
+        raise auction.refused(f"{who} needs {need}")
     if prior := exchangeable(auction):
         return prior
-    raise auction.refused(f"the method {name} needs a prior that is the same in every order")
+    raise auction.refused(f"{who} needs a prior that is the same in every order of the bidders")
 
 
 def _search(auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.symmetric.search import search_multisets
 
-    return search_multisets(_prior(auction, "symmetric"), request)
+    return search_multisets(folded_prior(auction, "the method symmetric"), request)
 
 
 def _search_and_unfold(auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.symmetric.unfolding import search_and_unfold
 
-    return search_and_unfold(_prior(auction, "unfolded"), request)
+    return search_and_unfold(folded_prior(auction, "the method unfolded"), request)
 
 
 def _seats(prior: Exchangeable) -> int:
@@ -62,6 +65,10 @@ def _pays(auction: Auction) -> bool:
         return _fits(auction, listed)
     types, most = len(auction.prior.supports[0]), listed // _PRICES_ADVANTAGE
     return how_many(bidders - 1, types) * types <= most and _fits(auction, most)
+
+
+def is_worth_folding(auction: Auction) -> bool:
+    return not lacking(auction) and _pays(auction)
 
 
 def _unfolding_pays(auction: Auction) -> bool:
