@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import reduce
+from typing import Any
 
 import numpy as np
 
@@ -53,6 +54,10 @@ def placed(factors: Sequence[Rationals], which: int) -> Rationals:
 
 def weighted_sum(parts: Iterable[tuple[Fraction, Rationals]]) -> Rationals:
     return reduce(added, (scaled(array, weight) for weight, array in parts))
+
+
+def entries_at(array: Rationals, *index: Any) -> Rationals:
+    return Rationals(array.numerators[index], array.denominator)
 
 
 def summed(array: Rationals) -> Fraction:

@@ -16,6 +16,7 @@ from auctiondsl.methods.continuous.mechanisms.posted import PostedPrices
 from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Option
 from auctiondsl.methods.continuous.mechanisms.scores import Sale, Score, ScoreAuction
 from auctiondsl.methods.continuous.mechanisms.tiers import TierAuction
+from auctiondsl.methods.continuous.search.climbing import last_place
 from auctiondsl.methods.continuous.setting import setting_of
 from auctiondsl.methods.continuous.views import (
     against,
@@ -199,13 +200,13 @@ def _virtual_table(auction: Auction, proof: JointProof | InterimProof) -> Table:
     shape, count = view.masses.numerators.shape, max(view.masses.numerators.shape)
     if setting.items > 1 or count > 3 * _SAMPLES:
         count = min(count, _SAMPLES)
-    rows = []
+    rows, place = [], last_place(setting.top)
     for k in range(count):
         cell = tuple((2 * k + 1) * length // (2 * count) for length in shape)
         sides = [(axis[c], axis[c + 1]) for axis, c in zip(view.cuts, cell, strict=True)]
         virtual = [view.across(item, cell) for item in range(setting.items)]
         if all(virtual):
-            rows.append(tuple(_span_text(*ends) for ends in (*sides, *virtual) if ends))
+            rows.append(tuple(_span_text(ends, place) for ends in (*sides, *virtual) if ends))
     names = [
         f" of {item_name(auction, j)}" if setting.items > 1 else "" for j in range(setting.items)
     ]
@@ -218,8 +219,8 @@ def _virtual_table(auction: Auction, proof: JointProof | InterimProof) -> Table:
     return Table(caption, header, rows)
 
 
-def _span_text(low: Fraction, high: Fraction) -> str:
-    return " to ".join(dict.fromkeys(map(short, (low, high))))
+def _span_text(ends: tuple[Fraction, Fraction], place: Fraction) -> str:
+    return " to ".join(dict.fromkeys(short(round(end / place) * place) for end in ends))
 
 
 def figures(certificate: Certificate[Any, Any]) -> list[Block]:

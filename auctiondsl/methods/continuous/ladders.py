@@ -42,6 +42,8 @@ _ROUNDS = 3
 _MOST_PATIENCE = 9
 #: Parts of the prior times pairs of kinds of bidder, up to which a search for prices is quick.
 _QUICK_CONTESTS = 25
+#: The work of a search that takes a few seconds.
+_SLOW = 10**9
 
 
 @dataclass
@@ -85,7 +87,7 @@ def ladders(auction: Auction, watch: Watch) -> tuple[list[Ladder], list[Ladder]]
     lower, upper = [_simple_auctions(auction, watch)], []
     alone = setting.bidders == 1
     if alone and setting.items <= MAX_MENU_ITEMS:
-        lower.append(_menus(auction, watch))
+        lower.insert(0, _menus(auction, watch))
     if alone or (auction.ex_post and not auction.bayesian):
         upper.append(_joint_flows(setting, watch))
     elif setting.unit_demand:
@@ -130,13 +132,14 @@ def _simple_auctions(auction: Auction, watch: Watch) -> Ladder:
     """Those that may beat the first mechanism."""
     setting = setting_of(auction)
     slow = len(setting.parts) * len(set(setting.marginals)) ** 2 > _QUICK_CONTESTS
-    find: Callable[[], object]
+    work = _SLOW if slow else 0
     if setting.unit_demand:
-        label, find = "prices for the items", partial(simple.item_prices, auction, watch.check)
+        prices = partial(simple.item_prices, auction, watch.check)
+        yield Attempt("one price for all items", partial(prices, trials=0), work=work)
+        yield Attempt("prices for the items", prices, work=_SLOW if setting.axes > 6 else work)
     else:
-        label = "a second price, with a reserve"
         find = partial(simple.best_priced, auction, simple.grand_bundle, watch.check)
-    yield Attempt(label, find, work=10**9 if slow else 0)
+        yield Attempt("a second price, with a reserve", find, work=work)
 
 
 def _menus(auction: Auction, watch: Watch) -> Ladder:

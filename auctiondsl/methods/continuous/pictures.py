@@ -53,7 +53,8 @@ class _Plane:
 
     def pixels(self, axis: int) -> list[Fraction]:
         low, high = self.ranges[axis]
-        return [low + (high - low) * (2 * k + 1) / (2 * _PIXELS) for k in range(_PIXELS)]
+        # The two axes are sampled a little apart, or equal bids would show as a line of ties.
+        return [low + (high - low) * (3 * k + 1 + axis) / (3 * _PIXELS) for k in range(_PIXELS)]
 
     def label(self, axes: Any) -> None:
         across, up = map(self.unit.label, self.names)

@@ -128,7 +128,7 @@ class _Refinement:
                     worth *= _URGENCY
                 elif climb.outlook is not None:
                     closes = (climb.outlook - side.sign * side.value) / (high - low)
-                    worth *= min(max(closes, _LEAST_WORTH), 1)
+                    worth *= min(max(closes, _LEAST_WORTH), Fraction(1))
                 yield float((climb.work + climb.attempt.work) / worth), side, climb
 
     def run(self) -> str:

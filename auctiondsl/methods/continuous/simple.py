@@ -19,7 +19,6 @@ from auctiondsl.methods.continuous.search.ironing import is_ironed_exactly, marg
 from auctiondsl.methods.continuous.setting import setting_of, uncovered
 from auctiondsl.problem.auction import Auction
 
-_TRIALS = 200
 _SEARCHED = "its prices come from a local search"
 
 
@@ -72,8 +71,8 @@ def myerson(auction: Auction, items: Iterable[int]) -> ScoreAuction:
     return ScoreAuction(auction, tuple(sales))
 
 
-def item_prices(auction: Auction, check: Check) -> PostedPrices:
-    """For unit demand: the best prices that a local search finds."""
+def item_prices(auction: Auction, check: Check, trials: int = 200) -> PostedPrices:
+    """For unit demand: the best common price, and then so many trials of a local search."""
     setting = setting_of(auction)
 
     def posted(prices: Numbers) -> PostedPrices:
@@ -87,7 +86,7 @@ def item_prices(auction: Auction, check: Check) -> PostedPrices:
     moves = [range(item, setting.axes, setting.items) for item in range(setting.items)]
     moves += map(setting.axes_of, range(setting.bidders))
     place, start = last_place(max(knots) - min(knots)), (common,) * setting.axes
-    return posted(climb(start, moves, lambda p: posted(p).revenue(), place, _TRIALS, check))
+    return posted(climb(start, moves, lambda p: posted(p).revenue(), place, trials, check))
 
 
 def simple_names(auction: Auction) -> tuple[str, ...]:

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from auctiondsl.exact.numbers import Rationals
+from auctiondsl.methods.continuous.arrays import entries_at
 from auctiondsl.methods.continuous.bounds.flows import Weight
 from auctiondsl.methods.continuous.bounds.proofs import (
     InterimProof,
@@ -64,11 +65,13 @@ def virtual_values(setting: Setting, proof: JointProof | InterimProof) -> Virtua
     masses, weights = joint_weights(setting, proof.flow)
     cell = _median_cell(masses.numerators.astype(object).sum(axis=tuple(range(items))))
     middle = [(axis[k] + axis[k + 1]) / 2 for axis, k in zip(cuts[items:], cell, strict=True)]
-    held = (..., *cell)
     return VirtualValues(
         cuts[:items],
-        masses.take(held),
-        [Weight(low.take(held), high.take(held)) for low, high in weights[:items]],
+        entries_at(masses, ..., *cell),
+        [
+            Weight(entries_at(low, ..., *cell), entries_at(high, ..., *cell))
+            for low, high in weights[:items]
+        ],
         [tuple(middle[k : k + items]) for k in range(0, len(middle), items)],
     )
 
@@ -106,5 +109,5 @@ def first_offer(mechanism: MeshAuction | TierAuction) -> Offer:
         rivals = list(map(mean_values, mechanism.setting.marginals[1:]))
         pieces = map(Mesh.piece, mechanism.meshes[1:], rivals)
         mesh, values = mechanism.meshes[0], mechanism.utilities[0].values
-        utility = Utility(mesh, values.take((..., *pieces)))
+        utility = Utility(mesh, entries_at(values, ..., *pieces))
     return Offer(utility.mesh, list(map(utility.option, range(utility.mesh.size))), rivals)

@@ -11,7 +11,10 @@ import pytest
 
 import auctiondsl as ad
 from auctiondsl.methods.continuous import checking, describing, refining, simple
+from auctiondsl.methods.continuous.search.dominant import find_mesh_auction
+from auctiondsl.methods.continuous.search.solvers import Effort
 from auctiondsl.presentation.text import blocks_text
+from auctiondsl.watch import Watch
 
 TESTS = Path(__file__).parents[2]
 CASES = TESTS / "cases" / "continuous"
@@ -166,3 +169,10 @@ def test_a_damaged_certificate_is_refused(old, new, tmp_path):
     (tmp_path / "bad.json").write_text(text.replace(old, new, 1))
     with pytest.raises(ad.InputError):
         ad.verify(tmp_path / "bad.json")
+
+
+def test_values_too_close_for_floats_get_the_bounds_that_need_none():
+    text = "bidders 2\nitems 2\nvaluation additive\nprior iid(iid(interval(1e30, 1e30 + 1), 2), 2)"
+    with pytest.raises(ad.LimitError, match="cannot resolve"):
+        find_mesh_auction(ad.parse(text), 2, Effort(Watch(), 10))
+    assert ad.solve(ad.parse(text)).revenue >= 2 * 10**30

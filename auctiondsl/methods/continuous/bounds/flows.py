@@ -1,6 +1,5 @@
 """Multipliers on the truthfulness of bidders with continuous values, and the weights they give."""
 
-import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -68,7 +67,7 @@ class Weight(NamedTuple):
 
 
 def require_cuts(cuts: Sequence[Cuts]) -> None:
-    in_order = all(a <= b for axis in cuts for a, b in itertools.pairwise((0, *axis)))
+    in_order = all(axis[0] >= 0 and list(axis) == sorted(axis) for axis in cuts)
     require("grid-order", in_order, "the cuts of a grid are negative or out of order")
 
 

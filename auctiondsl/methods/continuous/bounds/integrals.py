@@ -51,7 +51,7 @@ def trapezoid_bound(setting: Setting, weights: Sequence[Weight], pieces: int) ->
         message = f"an integral takes {count_text(count)} evaluations; the limit is {MAX_NODES:,}"
         raise LimitError(message)
     unit = power_of_two(largest(end for weight in weights for end in weight) or Fraction(1))
-    unit /= 2**_BITS
+    unit /= 1 << _BITS
     ends = [[rounded_up(end, unit).numerators.ravel() for end in weight] for weight in weights]
     bound = Fraction(0)
     for axes in competing_axes(setting):
@@ -61,8 +61,9 @@ def trapezoid_bound(setting: Setting, weights: Sequence[Weight], pieces: int) ->
         at_nodes = np.zeros(shares.shape, object)
         batch = max(min(_BATCH, 2**20 // shares.size), 1)
         for start in range(0, cells, batch):
+            cut = np.s_[start : start + batch]
             lines = [
-                _at_nodes(*(end[start : start + batch] for end in ends[axis]), k, len(axes), pieces)
+                _at_nodes(ends[axis][0][cut], ends[axis][1][cut], k, len(axes), pieces)
                 for k, axis in enumerate(axes)
             ]
             at_nodes += _best(setting, lines).sum(axis=-1).astype(object)

@@ -65,7 +65,10 @@ class Mesh:
         corners = np.array(_SIDES[self.diagonal] if self.items == 2 else [[[(0,), (1,)]]])
         cells = np.indices(self.shape).reshape(self.items, -1).T
         places = (cells[:, None, None, None] + corners).reshape(self.size, self.items, 2, -1)
-        return np.ravel_multi_index(tuple(np.moveaxis(places, -1, 0)), list(map(len, self.cuts)))
+        ends: Index = np.ravel_multi_index(
+            tuple(np.moveaxis(places, -1, 0)), list(map(len, self.cuts))
+        )
+        return ends
 
     def coordinate(self, item: int, vertices: Index) -> Rationals:
         places = np.unravel_index(vertices, list(map(len, self.cuts)))
@@ -113,7 +116,7 @@ class Mesh:
         """How much of a box in a cell, taken as the unit square, is left of the diagonal."""
         if self.diagonal == "difference":
             up = 1 - up[1], 1 - up[0]
-        if across == up == (0, 1):
+        if across == up == (Fraction(0), Fraction(1)):
             return Fraction(1, 2)
         return Law.of_sums([([across, up], Fraction(1))]).below(Fraction(1))
 

@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cache
+from functools import lru_cache
 
 from auctiondsl.certificates.require import require
 from auctiondsl.mechanisms.mechanism import Outcome
@@ -44,7 +44,7 @@ class PostedPrices(ContinuousMechanism):
             yield chance / len(favourites), [*awards, (bidder, item)]
 
     def expected_payments(self) -> Fraction:
-        revenue, favourites = Fraction(0), cache(_favourites)
+        revenue = Fraction(0)
         for part in self.setting.parts:
             stocks = {tuple(range(self.setting.items)): part.chance}
             for histogram, prices in zip(part.histograms, self.prices, strict=True):
@@ -52,7 +52,7 @@ class PostedPrices(ContinuousMechanism):
                 for left, reached in stocks.items():
                     after[left] += reached
                     for box, share in histogram:
-                        chances = favourites(tuple(sorted((box[j], prices[j]) for j in left)))
+                        chances = _favourites(tuple(sorted((box[j], prices[j]) for j in left)))
                         for j in left:
                             sold = reached * share * chances[box[j], prices[j]]
                             revenue += sold * prices[j]
@@ -62,6 +62,7 @@ class PostedPrices(ContinuousMechanism):
         return revenue
 
 
+@lru_cache(maxsize=4096)
 def _favourites(offers: tuple[Offer, ...]) -> dict[Offer, Fraction]:
     """The chance that she buys each. The items compete for her, and score value less price."""
     entrants = {

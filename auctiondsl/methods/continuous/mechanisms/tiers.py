@@ -12,12 +12,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
-import numpy as np
-
 from auctiondsl.certificates.require import fraction, require
 from auctiondsl.exact.numbers import Rationals, summable, times
 from auctiondsl.mechanisms.mechanism import Outcome
-from auctiondsl.methods.continuous.arrays import at_most_each, multiplied, nowhere_negative, summed
+from auctiondsl.methods.continuous.arrays import (
+    at_most_each,
+    entries_at,
+    multiplied,
+    nowhere_negative,
+    summed,
+)
 from auctiondsl.methods.continuous.laws import counts_above, line, mean
 from auctiondsl.methods.continuous.mechanisms.meshes import Utility, check_mesh, check_utility
 from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Values, dot
@@ -35,7 +39,7 @@ class InterimMenu:
     tiers: Rationals
 
     def tiers_at(self, item: int, piece: int) -> Tiers:
-        return tuple(self.tiers.take(np.s_[item, piece]).fractions())
+        return tuple(entries_at(self.tiers, item, piece).fractions())
 
     def mean_tiers(self, item: int, masses: Rationals) -> Tiers:
         joint = summable(times(self.tiers.numerators[item], masses.numerators[:, None]))

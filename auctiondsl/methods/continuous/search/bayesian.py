@@ -19,7 +19,7 @@ from auctiondsl.methods.continuous.laws import law_of
 from auctiondsl.methods.continuous.mechanisms.tiers import InterimMenu, TierAuction
 from auctiondsl.methods.continuous.search.bounding import WAYS, own_grids
 from auctiondsl.methods.continuous.search.multipliers import Grid, Multipliers
-from auctiondsl.methods.continuous.search.programs import Program, floats, orbits, read_off
+from auctiondsl.methods.continuous.search.programs import Program, Summand, floats, orbits, read_off
 from auctiondsl.methods.continuous.search.slopes import MARGIN, Slopes, mesh_for
 from auctiondsl.methods.continuous.search.solvers import Effort, approximate
 from auctiondsl.methods.continuous.setting import Histogram, Setting
@@ -127,7 +127,7 @@ def _flow_against(
     return flow.exact(solution), np.array(below)
 
 
-def _value(solution: Floats, summands: list, constant: Floats) -> Floats:
+def _value(solution: Floats, summands: list[Summand], constant: Floats) -> Floats:
     return sum((read_off(solution, variables) * c for variables, c in summands), constant)
 
 

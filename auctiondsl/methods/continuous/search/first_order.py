@@ -8,6 +8,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import sparse
 
 from auctiondsl.lp.floats import Floats
@@ -21,8 +22,8 @@ _TOLERANCE, _FEASIBLE = 1e-5, 1e-8
 
 
 class Point(NamedTuple):
-    primal: Floats
-    dual: Floats
+    primal: NDArray[Any]
+    dual: NDArray[Any]
 
 
 def first_order(

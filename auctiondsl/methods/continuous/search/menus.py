@@ -54,7 +54,8 @@ class _Buyer:
         self.chances = np.concatenate(chances)
 
     def prices(self, menu: Floats) -> Floats:
-        return menu[:, :-1] @ self.floor + menu[:, -1]
+        prices: Floats = menu[:, :-1] @ self.floor + menu[:, -1]
+        return prices
 
     def feasible(self, menu: Floats) -> tuple[Floats, Floats]:
         """A unit-demand buyer's chances scaled to a sum of 1 at most, and by how much."""
@@ -119,7 +120,8 @@ class _Buyer:
             for level in np.geomspace(0.3, 3, 24)
             for bulk in (0, 0.2, 0.4)
         )
-        return max(menus, key=self.revenue)
+        best: Floats = max(menus, key=self.revenue)
+        return best
 
     def widened(self, menu: Floats, lotteries: Floats, discount: float) -> Floats:
         """The menu with more lotteries, each that much below where she would begin to take it."""

@@ -24,6 +24,8 @@ from auctiondsl.methods.continuous.setting import Cuts, Setting, swaps
 
 #: Multipliers are rounded to about this many bits of the mean cell's chance.
 _BITS = 20
+#: A small cost on the terms for convexity. Of equal proofs it picks one with plain virtual values.
+_TOLL = 1e-4
 _MOST_ITEMS_WITH_LIES = 4
 
 
@@ -109,6 +111,7 @@ class Multipliers:
             variables = np.maximum(inside, program.shared(_renumbered(labels, at_edge)))
         else:
             variables = program.shared(labels if name == "bend" else _renumbered(labels, ~at_edge))
+            program.minimise(variables, _TOLL)
         self.variables.update(zip(terms, variables, strict=True))
 
     def _moved(self, cells: Index, step: Sequence[int]) -> Index:

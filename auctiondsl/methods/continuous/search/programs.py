@@ -116,5 +116,5 @@ def read_off(solution: Floats, variables: Index) -> Floats:
 
 def floats(array: Rationals) -> Floats:
     if array.numerators.dtype == object or array.denominator >= 2**63:
-        return (array.numerators.astype(object) / array.denominator).astype(float)
-    return array.numerators / array.denominator
+        return np.asarray(array.numerators.astype(object) / array.denominator, float)
+    return np.asarray(array.numerators / array.denominator, float)

@@ -1,11 +1,13 @@
 """A convex utility on a mesh as the variables of a program: its slope along each side."""
 
+import itertools
 from fractions import Fraction
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from auctiondsl.errors import LimitError
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.lp.floats import Floats
 from auctiondsl.methods.continuous.arrays import power_of_two, scaled
@@ -16,6 +18,8 @@ from auctiondsl.methods.continuous.setting import Histogram, Setting
 
 #: Each slope keeps this far from each of its limits, so that rounding cannot take it past one.
 MARGIN = 2.0**-20
+#: Over a narrower cell, in units of the highest value, a float's error is more than that.
+_NARROWEST = Fraction(1, 2**28)
 
 
 def mesh_for(setting: Setting, histogram: Histogram, fineness: int) -> Mesh:
@@ -27,6 +31,9 @@ class Slopes:
 
     def __init__(self, mesh: Mesh, top: Fraction) -> None:
         self.mesh, self.top = mesh, top or Fraction(1)
+        narrowest = min(b - a for axis in mesh.cuts for a, b in itertools.pairwise(axis))
+        if narrowest < self.top * _NARROWEST:
+            raise LimitError("floats cannot resolve this mesh")
         ends, sides = np.unique(mesh.sides.reshape(-1, 2), axis=0, return_inverse=True)
         self.count = len(ends)
         #: For each piece and item, its side.

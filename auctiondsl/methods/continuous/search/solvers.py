@@ -41,7 +41,7 @@ def approximate(
 
 
 def _interior_point(program: Matrices, watch: Watch) -> Floats | None:
-    highs, rows = highspy.Highs(), program.rows
+    highs, rows = highspy.Highs(), program.rows  # type: ignore[no-untyped-call]
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
     highs.passModel(
