@@ -149,7 +149,7 @@ def gather(
     placed = seats < count
     beaten = f"above the {count:,} lowest" if lowest_wins else f"below the {count:,} highest"
     bids = narrow(bids[placed], f"{beaten} of their auction")
-    scope.budget.spend(len(starts) * count)
+    scope.work.spend(len(starts) * count)
     origins = np.full((len(starts), count), -1)
     origins[row[placed], seats[placed]] = bids
     padded = int((origins < 0).any(axis=1).sum())

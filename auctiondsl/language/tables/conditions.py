@@ -30,7 +30,7 @@ class Conditions:
     def __call__(self, text: str, name: str) -> Mask:
         source = Source(text, name)
         condition = parse_formula(source)
-        scope = replace(self.scope, budget=WorkLimit(self.scope.budget.max_profiles))
+        scope = replace(self.scope, work=WorkLimit(self.scope.work.max_profiles))
         selection = Selection(Evaluator(source, scope), self.stored.table(scope), [condition])
         selection.rows = self.rows
         selection.table.in_use += selection.columns_in(condition)

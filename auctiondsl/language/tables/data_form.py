@@ -89,7 +89,7 @@ class _Reading:
             roles = self._roles()
             self._stored = StoredTable.at(evaluator.text(path), self._scope, written, wanted, roles)
             self._table = self._stored.table(self._scope)
-        evaluator.budget.spend(len(self._table.lines))
+        evaluator.work.spend(len(self._table.lines))
         if written.header is None:
             _require_no_numbered_header(self._table)
         self._selection = Selection(evaluator, self._table, nodes)

@@ -15,7 +15,8 @@ from auctiondsl.exact.columns import Column
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.exact.ratios import Mask, Ratios, Unsupported
 from auctiondsl.language.evaluation.evaluator import Evaluator
-from auctiondsl.language.evaluation.vectorised import Cells, Frame
+from auctiondsl.language.evaluation.lanes import Cells
+from auctiondsl.language.evaluation.vectorised import Frame
 from auctiondsl.language.syntax.tree import Member, Name, Node, children, free_names
 from auctiondsl.values.distributions import Block, blocks_of
 from auctiondsl.values.value import Cell, Value, is_number, shown
