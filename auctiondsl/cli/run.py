@@ -118,7 +118,10 @@ def run(args: Namespace) -> int:
         raise InputError("--extend does not apply with --lookahead", hint)
     saved = _stored(args) if options.is_certificate(args.file) else None
     auction = saved[0].auction if saved else options.load_auction(args)
-    told = read_bids(args.bids, auction)
+    notes: list[str] = []
+    told = read_bids(args.bids, auction, notes)
+    for note in notes:
+        terminal.warn(note)
     profiles = [auction.read_bids(bids) for bids in told]
     if saved and not args.lookahead:
         # A stored mechanism is whole, whatever its bound. Only a search can have stopped early.
