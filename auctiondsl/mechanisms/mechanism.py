@@ -72,8 +72,11 @@ class Mechanism(ABC, Displayed):
 
     def extended(self) -> "Mechanism":
         """The same where it sells, but it also sells against bids that its prior never had."""
+        message = "only a mechanism of prices for one item can be extended"
+        if unknown := self.auction.unknown_feature(["procurement"]):
+            message += f", and this auction has {unknown}"
         raise InputError(
-            "only a mechanism of prices for one item can be extended",
+            message,
             "That takes one item, ex-post truthfulness and participation, revenue as the "
             "objective, no further rules, and a finite prior solved with --method listed.",
         )
