@@ -10,10 +10,11 @@ formulations:
   increments   one item: a variable for every price, as in the paper's Appendix D.2
   relaxation   oxs and xor: the bundle LP, which is only a bound
   master       only the outcomes that column generation needs (the default if there are too many)
+  folded       like bidders: one of each type at each multiset of bids (the default if many)
 
 An MPS file always minimises, so it negates an objective that is to be maximised. --solver and
---time-limit matter only where a search is needed first: for a master, or for the proof of an
-.auc file.
+--time-limit matter only where a search is needed first: for a master, or for a proof by
+listed profiles.
 """
 
 from argparse import ArgumentParser, Namespace

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from auctiondsl.certificates.proofs import SupplyProof
-from auctiondsl.errors import InputError
+from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.exporting.labels import Labels
 from auctiondsl.exporting.named import compact_program, extracted
@@ -19,6 +19,7 @@ from auctiondsl.exporting.writers import lp_text, mps_text, readable
 from auctiondsl.files import PathLike, require_writable, write_atomically
 from auctiondsl.methods.formulations.choosing import require_applicable
 from auctiondsl.methods.formulations.floats import as_float
+from auctiondsl.methods.symmetric.method import is_worth_folding
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.solution import Solution, solve
 from auctiondsl.watch import Progress, Watch
@@ -55,12 +56,18 @@ def to_pyomo(auction: Auction, formulation: str | None = None, concept: str | No
     If the auction has an objective of its own, that is `objective`, and `revenue` is inactive.
     Components are indexed by a bidder's name and a bid vector: `model.wins["alice", (10, 100)]`.
     A single item's default, `compact`, has no payment variables; `direct` has `pays`.
+    `folded` has other indices, so it is the default only where no other fits.
     """
     from auctiondsl.methods.formulations.instances import recipe
 
     auction = require_auction(auction).under(concept)
     require_applicable(auction, formulation)
-    chosen = recipe(auction, formulation, as_float, None, Watch())
+    try:
+        chosen = recipe(auction, formulation, as_float, None, Watch())
+    except LimitError:
+        if formulation or not is_worth_folding(auction):
+            raise
+        chosen = recipe(auction, "folded", as_float, None, Watch())
     if chosen.stopped:
         raise KeyboardInterrupt
     instance = chosen.instance()
@@ -96,7 +103,8 @@ def export(
     """Write the model to an `.lp` or `.mps` file, or the proof of the bound to a `.vipr` file.
 
     With `integers`, rows and objective are scaled to whole numbers, for an exact solver. The last
-    three arguments serve a search: for a proof, if `subject` has none, or for a master's outcomes.
+    three arguments serve a search: for a master's outcomes, or for a proof by listed profiles if
+    `subject` has none.
     """
     kind = format_of(path)
     require_writable(path)
@@ -113,7 +121,7 @@ def export(
             "--formulation and --integers apply to .lp and .mps files",
             "A .vipr file is exact already, and states the model that its proof uses.",
         )
-    if not isinstance(subject, Solution) or subject.auction is not auction:
+    if not isinstance(subject, Solution) or subject.auction is not auction or not subject.is_listed:
         subject = solve(
             auction, method="listed", solver=solver, time_limit=time_limit, progress=progress
         )
@@ -129,6 +137,8 @@ def _write_model(
     watch: Watch,
 ) -> Export:
     kind, labels = format_of(path), Labels(auction)
+    if formulation is None and is_worth_folding(auction):
+        formulation = "folded"
     if auction.by_prices and formulation in (None, "compact"):
         named, formulation, stopped = compact_program(auction, labels), "compact", False
     else:

@@ -4,7 +4,9 @@ from collections.abc import Iterable
 
 from auctiondsl.exact.numbers import number_text
 from auctiondsl.exporting.labels import Labels
+from auctiondsl.methods.symmetric.method import folded_prior
 from auctiondsl.problem.auction import Auction
+from auctiondsl.wording import listing
 
 
 def objective_note(auction: Auction, negated: bool, factor: int | None) -> str:
@@ -36,6 +38,12 @@ def caveats(auction: Auction, formulation: str, stopped: bool) -> list[str]:
             "This is the final master of column generation, not the whole model: it has only the "
             "outcomes that the search generated. It has the same optimum, but by itself shows "
             f"only {short} bound."
+        )
+    elif formulation == "folded":
+        types = listing(map(auction.show, folded_prior(auction, "the formulation folded").types))
+        found.append(
+            "The bidders are alike, so a bid vector says how many bidders have each type, in the "
+            f"order {types}. Lots and payments are those of one such bidder."
         )
     # With binary variables the bundles are disjoint, and nothing is relaxed.
     elif formulation == "relaxation" and not auction.deterministic:

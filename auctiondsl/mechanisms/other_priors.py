@@ -34,6 +34,15 @@ def places_in(auction: Auction, prior: Joint) -> Index:
     return np.stack([table[prior.index[:, i]] for i, table in enumerate(tables)], axis=1)
 
 
+def in_one_order(prior: Joint) -> Joint:
+    """The prior with the profiles that differ only in the order of their bids merged."""
+    types = list(dict.fromkeys(t for support in prior.types for t in support))
+    place = {t: k for k, t in enumerate(types)}
+    tables = (np.array([place[t] for t in support]) for support in prior.types)
+    places = np.stack([table[prior.index[:, i]] for i, table in enumerate(tables)], axis=1)
+    return Joint.from_arrays([types] * prior.bidders, np.sort(places, axis=1), prior.weights)
+
+
 def chance_of(prior: Joint, profiles: Mask) -> Fraction:
     return Fraction(total(prior.weights[profiles]), prior.total)
 

@@ -1,12 +1,13 @@
 """An auction before it is solved."""
 
+from contextlib import suppress
 from functools import cache
 
 from auctiondsl.errors import AuctionError, InputError, LimitError
 from auctiondsl.methods.choosing import choose
 from auctiondsl.methods.size import Size, model_size
 from auctiondsl.presentation.labels import supports
-from auctiondsl.presentation.text import has_few_profiles, heading, table
+from auctiondsl.presentation.text import heading, table
 from auctiondsl.problem.auction import Auction
 from auctiondsl.reporting.listings import supports_table
 from auctiondsl.reporting.results import profiles_json
@@ -25,7 +26,7 @@ class Overview:
         try:
             method = choose(auction)
             self.method = method.name
-            if method.listed or has_few_profiles(auction):
+            if method.listed:
                 self.size = model_size(auction)
         except (InputError, LimitError) as error:
             self.obstacle = error
@@ -41,6 +42,14 @@ class Overview:
             model += ", and a column for each outcome that is generated"
         return f"{model}.\nMethod: {self.method}."
 
+    def _listed_size(self) -> Size | None:
+        """That of the model by listed profiles, if they fit, whatever the method."""
+        if self.size or self.obstacle or self.auction.continuous:
+            return self.size
+        with suppress(LimitError):
+            return model_size(self.auction)
+        return None
+
     def paragraphs(self) -> list[str]:
         auction, types = self.auction, supports_table(self.auction, _ROWS)
         listed = table(types.header, types.rows)
@@ -53,7 +62,7 @@ class Overview:
         ]
 
     def as_json(self) -> dict[str, object]:
-        auction = self.auction
+        auction, size = self.auction, self._listed_size()
         shown = cache(lambda support: list(map(auction.show, support)))
         return {
             "status": "valid",
@@ -64,7 +73,7 @@ class Overview:
             "supports": list(map(shown, supports(auction))),
             "profiles": profiles_json(auction),
             "method": self.method,
-            "model": self.size and vars(self.size),
+            "model": size and vars(size),
             "too_large": self.obstacle.message if isinstance(self.obstacle, LimitError) else None,
             "claims": [claim.text for claim in auction.claims],
             "notes": auction.notes,

@@ -1,9 +1,10 @@
 """What a checked certificate shows, in words and as JSON."""
 
+from contextlib import suppress
 from fractions import Fraction
 
 from auctiondsl.certificates.proofs import BranchedCut, IncentiveProof, Leaf, SupplyProof
-from auctiondsl.errors import printable
+from auctiondsl.errors import LimitError, printable
 from auctiondsl.exact.numbers import count_text, number_text
 from auctiondsl.presentation.blocks import Block, Table
 from auctiondsl.presentation.text import (
@@ -147,7 +148,10 @@ def profiles_json(auction: Auction) -> int | str | None:
     """Past the range of a float, many readers of JSON would fail on a number."""
     if auction.continuous:
         return None
-    count, _ = profile_count(auction)
+    count, exact = profile_count(auction)
+    if not exact:
+        with suppress(LimitError):
+            count = auction.joint.size
     return count if count < 10**300 else count_text(count)
 
 

@@ -1,10 +1,11 @@
 """Which formulation serves which auction."""
 
 from auctiondsl.errors import InputError, did_you_mean
+from auctiondsl.methods.symmetric.method import folded_prior
 from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 from auctiondsl.problem.markets.bundled import Bundled
 
-FORMULATIONS = ("compact", "direct", "increments", "relaxation", "master")
+FORMULATIONS = ("compact", "direct", "increments", "relaxation", "master", "folded")
 
 _BY_PRICES = "a single item sold for revenue alone, with ex-post truthfulness and participation"
 _NEEDS = {
@@ -34,7 +35,9 @@ def require_applicable(auction: Auction, formulation: str | None) -> None:
     """None stands for the default, and always applies."""
     auction.require_known("an abstract model", *DESIGN_FEATURES)
     applicable = _applicable(auction)
-    if formulation is None or formulation in applicable:
+    if formulation == "folded":
+        folded_prior(auction, "the formulation folded")
+    if formulation in (None, "folded", *applicable):
         return
     hint = f"This auction takes {' or '.join(applicable)}."
     if formulation not in FORMULATIONS:

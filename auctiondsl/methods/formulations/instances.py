@@ -9,12 +9,13 @@ import numpy as np
 from auctiondsl.errors import LimitError
 from auctiondsl.exact.lines import Along, crossings
 from auctiondsl.exact.numbers import Index, count_text
+from auctiondsl.methods.formulations.folded import folded_recipe
 from auctiondsl.methods.formulations.outcomes import (
     generated_outcomes,
     listed_outcomes,
     room_for_outcomes,
 )
-from auctiondsl.methods.formulations.recipes import Recipe
+from auctiondsl.methods.formulations.recipes import TERM_COST, Recipe
 from auctiondsl.methods.formulations.rules import Convert, as_index, rule_data
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.models import additive, bundles, general, single_item, single_parameter, unit_demand
@@ -25,14 +26,13 @@ from auctiondsl.problem.markets.valuations import Additive, UnitDemand
 from auctiondsl.problem.types import Allocation, Lot, Type
 from auctiondsl.watch import Watch
 
-#: The array entries that a term of a Pyomo expression is counted as, for the limit on size.
-_TERM_COST = 15
-
 
 def recipe(
     auction: Auction, formulation: str | None, number: Convert, solver: str | None, watch: Watch
 ) -> Recipe:
     """The formulation must apply to the auction. `solver` and `watch` serve to find a master."""
+    if formulation == "folded":
+        return folded_recipe(auction, number)
     data = _Data(auction, number)
     if auction.valuation == "single-item" and auction.for_revenue_alone:
         return data.single_item(formulation or ("compact" if auction.by_prices else "direct"))
@@ -60,7 +60,7 @@ class _Data:
         self._types: dict[Type, Any] = {t: as_index(t) for axis in auction.axes for t in axis}
 
     def require_room(self, formulation: str, terms: int) -> None:
-        if terms > (most := self._auction.room(_TERM_COST)):
+        if terms > (most := self._auction.room(TERM_COST)):
             hint = "Use fewer bidders or coarser values, or raise the limit with --max-profiles."
             if self._auction.by_prices and formulation != "compact":
                 hint = f"The formulation compact is far smaller.\n{hint}"
@@ -142,7 +142,7 @@ class _Data:
             return Recipe(name, *described)
         outcomes = listed_outcomes(seats)
         terms = 0 if outcomes is None else _terms(seats, list(map(len, outcomes)))
-        if not formulation and (outcomes is None or terms > auction.room(_TERM_COST)):
+        if not formulation and (outcomes is None or terms > auction.room(TERM_COST)):
             return None
         if outcomes is None:
             raise LimitError(

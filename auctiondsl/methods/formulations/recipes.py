@@ -11,6 +11,9 @@ from pyomo.core.base.initializer import InitializerBase
 from auctiondsl.lp.backends.through_pyomo import using_pyomo
 from auctiondsl.watch import Watch
 
+#: The array entries that a term of a Pyomo expression is counted as, for the limit on size.
+TERM_COST = 15
+
 
 @dataclass(frozen=True)
 class Recipe:
