@@ -43,7 +43,9 @@ def of_lottery(auction: Auction, lottery: Iterable[tuple[Number, Allocation]]) -
     if (least := min((chance for chance, _ in listed), default=0)) < 0:
         return found._replace(fault=f"an outcome has the chance {_text(least)}", excess=-least)
     if (total := sum(chance for chance, _ in listed)) != 1:
-        return found._replace(fault=f"the chances sum to {_text(total)}", excess=abs(total - 1))
+        return found._replace(
+            fault=f"the chances sum to {_text(total)}", excess=max(total - 1, 1 - total)
+        )
     for chance, allocation in listed:
         if not auction.market.allows(allocation):
             return found._replace(fault=_infeasible(auction, allocation), excess=chance)

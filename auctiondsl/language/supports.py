@@ -11,7 +11,7 @@ from auctiondsl.language.syntax.tree import Listing, Name, Node, Range, Statemen
 from auctiondsl.problem.markets.market import Market
 from auctiondsl.problem.types import Type
 from auctiondsl.values.types import require_within_worth, two_forms
-from auctiondsl.values.value import is_number, shown
+from auctiondsl.values.value import Value, is_number, shown
 from auctiondsl.wording import listing
 
 
@@ -40,6 +40,7 @@ def read_supports(
 def seat_of(evaluator: Evaluator, label: Node) -> int:
     """The bidder before a colon, from 0."""
     bidders = evaluator.scope.bidders
+    value: Value
     if isinstance(label, Name) and (label.text in bidders or not evaluator.defines(label.text)):
         value = label.text
     else:

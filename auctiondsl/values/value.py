@@ -1,7 +1,7 @@
 """What expressions evaluate to, and how messages speak of it."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import Any, TypeAlias
 
@@ -16,7 +16,6 @@ from auctiondsl.values.distributions import Distribution
 Value: TypeAlias = Any
 
 _LONGEST = 60
-_MOST_LISTED = 12
 
 
 class Cell(ABC):
@@ -139,15 +138,3 @@ def described(value: Value) -> str:
         return f"the number {shown(value)}"
     kind = next((word for kind, word in kinds.items() if isinstance(value, kind)), None)
     return f"the {kind} {shown(value)}" if kind else shown(value)
-
-
-def listing(words: Iterable[str]) -> str:
-    """The words with commas, leaving out the middle of a long list."""
-    listed = list(words)
-    if len(listed) > _MOST_LISTED:
-        listed[_MOST_LISTED - 2 : -1] = ["..."]
-    return printable(", ".join(word[:_LONGEST] for word in listed))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"

@@ -41,7 +41,7 @@ class Evaluator:
     def __init__(self, source: Source, scope: Scope, horizon: float = math.inf) -> None:
         self.source = source
         self.scope = scope
-        self.work = self.budget = scope.work
+        self.work = scope.work
         self.horizon = horizon
         #: The loop variables, and a table's columns.
         self.local: dict[str, Value] = {}

@@ -72,10 +72,6 @@ class Scope:
     def __post_init__(self) -> None:
         self.relabel()
 
-    @property
-    def budget(self) -> WorkLimit:
-        return self.work
-
     def relabel(self) -> None:
         """Take note of new bidders, items or outcomes."""
         positions: dict[str, dict[str, int]] = {}

@@ -36,8 +36,6 @@ from auctiondsl.language.syntax.tree import Node
 from auctiondsl.values.distributions import Blame, Block, Distribution
 from auctiondsl.values.value import Value
 
-__all__ = ["Cells", "Frame", "row_block"]
-
 _OF_ONE: dict[str, Callable[[Ratios], Ratios]] = {
     "abs": ratios.absolute,
     "floor": ratios.floor,
