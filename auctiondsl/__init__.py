@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from auctiondsl.problem.markets.feasible import Knapsack, Outcomes, SingleMinded, Slots, Units
     from auctiondsl.problem.markets.oracle import WelfareOracle
     from auctiondsl.problem.priors.oracle import PriorOracle
-    from auctiondsl.problem.types import Oxs, Xor
+    from auctiondsl.problem.types import Interval, Oxs, Xor
     from auctiondsl.reporting.page.report import report
     from auctiondsl.solution import Solution, solve, verify
     from auctiondsl.studies.comparison import Comparison, compare
@@ -57,7 +57,7 @@ _HOMES = {
     "mechanisms.mechanism": ["Mechanism", "Outcome"],
     "problem.markets.oracle": ["WelfareOracle"],
     "problem.priors.oracle": ["PriorOracle"],
-    "problem.types": ["Oxs", "Xor"],
+    "problem.types": ["Interval", "Oxs", "Xor"],
     "auditing.api": ["Audit", "audit"],
     "auditing.findings": ["Violation"],
     "claims": ["Verdict", "prove"],
@@ -103,6 +103,7 @@ __all__ = [
     "ImpossibleError",
     "Inequality",
     "InputError",
+    "Interval",
     "Knapsack",
     "Learnt",
     "LimitError",

@@ -59,7 +59,9 @@ class Interval:
     high: Fraction
 
     def __post_init__(self) -> None:
-        if value_of(self.low) > self.high:
+        object.__setattr__(self, "low", value_of(self.low))
+        object.__setattr__(self, "high", exact(self.high))
+        if self.low > self.high:
             raise InputError(f"{type_text(self)} is empty")
 
 

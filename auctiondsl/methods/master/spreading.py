@@ -4,6 +4,7 @@ Only a type's average payment matters to an independent bidder, so a solver's ve
 it on one profile.
 """
 
+import operator
 from collections import defaultdict
 from dataclasses import replace
 from fractions import Fraction
@@ -18,21 +19,22 @@ _SMALL = 1_000
 def _spread_for(mechanism: TableMechanism, bidder: int) -> dict[Point, Fraction]:
     """Her payment at each listed bid vector. Each type pays the same as before, on average."""
     auction, entries = mechanism.auction, mechanism.entries
-    received = {}
+    received: dict[Point, Fraction] = {}
     for point, entry in entries.items():
         chances, lots = zip(*entry.option(bidder).lottery, strict=True)
         values = auction.market.values_at(bidder, auction.bids_at(point), lots)
-        received[point] = sum(p * value for p, value in zip(chances, values, strict=True))
+        received[point] = sum(map(operator.mul, chances, values), Fraction(0))
     rows: dict[int, list[tuple[Point, int]]] = defaultdict(list)
     for point, weight in zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True):
         rows[point[bidder]].append((tuple(point), weight))
-    rate, fee = {}, {}
+    rate: dict[int, Fraction] = {}
+    fee: dict[int, Fraction] = {}
     for own, likely in rows.items():
         paid = sum(weight * entries[point].payments[bidder] for point, weight in likely)
         worth = sum(weight * received[point] for point, weight in likely)
         # A type that gets nothing, or is paid for what she is glad to get, has a flat fee.
         if paid * worth > 0:
-            rate[own], fee[own] = paid / worth, Fraction(0)
+            rate[own], fee[own] = Fraction(paid, worth), Fraction(0)
         else:
             rate[own], fee[own] = Fraction(0), Fraction(paid, sum(weight for _, weight in likely))
     return {p: rate[p[bidder]] * value + fee[p[bidder]] for p, value in received.items()}
