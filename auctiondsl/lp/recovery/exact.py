@@ -19,7 +19,8 @@ from auctiondsl.watch import Watch
 _PRECISIONS = (1e-11, 2e-7)
 #: With fewer entries than this, pivoting in rationals costs less than refining.
 _TINY = 400
-_REFINEMENTS = 40
+#: Rounds of refinement to allow: these, and one more for so many bits in the largest cost.
+_REFINEMENTS, _BITS_A_ROUND = 40, 16
 
 
 def estimate(
@@ -78,7 +79,7 @@ def _attempts(
             yield x, None
         if pattern and len(program.matrix.entries) >= _TINY:
             refinement = Refinement(scaled, backend, watch)
-            for _ in range(_REFINEMENTS):
+            for _ in range(_REFINEMENTS + max(scaled.cost_bits, 0) // _BITS_A_ROUND):
                 if not (better := refinement.improved(x, y, pattern)):
                     break
                 x, y, pattern = better

@@ -144,11 +144,10 @@ class _Lagrangian:
                 continue
             if coefficient < 0 and auction.subsidies == "forbidden":
                 continue
-            capped = coefficient > 0 and budget is not None
-            fault = "" if capped else f"a payment at the bids {self.prior.show(bids)} is left over"
-            require("multiset-payments-cancel", capped, fault)
-            assert budget is not None
-            if auction.pays_within_value:
+            if coefficient < 0 or budget is None:
+                fault = f"the multipliers do not cancel a payment at {self.prior.show(bids)}"
+                require("multiset-payments-cancel", False, fault)
+            elif auction.pays_within_value:
                 affordable = [min(q(budget), value) for value in self.values[kind]]
                 self._add_lots(bids, kind, coefficient, affordable)
             else:

@@ -154,11 +154,11 @@ class _Check:
         constant, on_payment = q(part.constant), q(part.on_payment)
 
         def at(bids: Multiset) -> Q:
-            ruling, total = self.mechanism.rulings[bids], constant
-            for kind, paid in ruling.payments.items():
-                total += on_payment * q(paid) * bids[kind]
-            for chance, awards in ruling.lottery:
-                total += q(chance) * sum(on_lot(a.kind, a.lot) * a.bidders for a in awards)
+            total = constant
+            for kind in present(bids):
+                option = self.mechanism.option(bids, kind)
+                lots = (q(chance) * on_lot(kind, lot) for chance, lot in option.lottery)
+                total += sum(lots, on_payment * q(option.price)) * bids[kind]
             return total
 
         return at
