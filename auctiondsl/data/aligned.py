@@ -58,21 +58,32 @@ def aligned_columns(text: str, name: str, has_commas: bool) -> Columns | None:
         _require_one_reading(name, header, rows, numbers[first])
         return None
     indexed = _is_indexed(header, rows)
-    block = [header, *rows] if header and not indexed else rows
-    words, phrases = ([_spans(cells, line) for line in block] for cells in (_WORDS, _PHRASES))
+    extents, wide = _extents([header, *rows] if header and not indexed else rows)
+    if len(extents) < 2 or (header and not indexed and len(_WORDS.findall(header)) < 2):
+        return None
+    if header and not wide:
+        _require_no_grouped_thousands(name, header, rows, numbers[first])
+    return Columns(numbers[max(first - 1, 0)], extents, wide, indexed)
+
+
+def _extents(lines: Sequence[str]) -> tuple[list[Span], bool]:
+    """Where each column lies, and whether it takes two spaces to end a cell."""
+    words, phrases = ([_spans(cells, line) for line in lines] for cells in (_WORDS, _PHRASES))
     counts = Counter(map(len, words))
     wide = len(counts) > 1 and max(map(len, phrases)) > 1
     width = max(map(len, phrases)) if wide else counts.most_common(1)[0][0]
-    if width < 2 or (header and len(words[0]) < 2):
-        return None
-    if not wide and len(set(map(len, phrases))) == 1 and len(phrases[0]) < width:
-        titles, *cells = (_PHRASES.findall(line) for line in block)
-        for title, *column in zip(titles, *cells, strict=True) if header and cells else ():
-            if all(map(spelling, column)):
-                _require_one_reading(name, title, column, numbers[first])
     full = [spans for spans in (phrases if wide else words) if len(spans) == width]
-    extents = [(min(c)[0], max(end for _, end in c)) for c in zip(*full, strict=True)]
-    return Columns(numbers[max(first - 1, 0)], extents, wide, indexed)
+    columns = zip(*full, strict=True)
+    return [(min(spans)[0], max(end for _, end in spans)) for spans in columns], wide
+
+
+def _require_no_grouped_thousands(name: str, header: str, rows: Sequence[str], line: int) -> None:
+    """Before single spaces are taken to end cells, see that they could not be inside numbers."""
+    phrases = [_PHRASES.findall(text) for text in (header, *rows)]
+    if len(set(map(len, phrases))) == 1:
+        for title, *cells in zip(*phrases, strict=True):
+            if all(map(spelling, cells)):
+                _require_one_reading(name, title, cells, line)
 
 
 def _is_indexed(header: str, rows: Sequence[str]) -> bool:
@@ -88,7 +99,8 @@ def _in_numbers(header: str, rows: Sequence[str]) -> bool:
     """Whether all the commas are inside numbers, so that they separate nothing."""
     words = [word for row in rows for word in _WORDS.findall(row) if "," in word]
     spaced = bool(header) or all(len(_spans(_PHRASES, row)) > 1 for row in rows)
-    return spaced and "," not in header and all(map(spelling, words))
+    inside = all(spelling(word) and word == word.strip(",") for word in words)
+    return spaced and inside and "," not in header
 
 
 def _require_one_reading(name: str, header: str, rows: Sequence[str], line: int) -> None:

@@ -175,6 +175,13 @@ def test_a_table_from_a_stream_serves_every_claim(auc, stream, tmp_path):
     assert auc("prove", path).status == 0
 
 
+def test_a_sweeps_worker_does_not_wait_for_standard_input(auc, tmp_path):
+    path = tmp_path / "a.auc"
+    path.write_text('param k = 1\nbidders 2\nprior data("-")')
+    run = auc("sweep", path, "--set", "k=[1]", "--jobs", 2)
+    assert "standard input is empty" in run.out + run.err
+
+
 def test_files_certificates_and_bids_from_a_stream(auc, stream, tmp_path):
     text, path = b"bidders 2\nprior { (5, 4): 1/2, (7, 1): 1/2 }", tmp_path / "c.json"
     assert auc("solve", stream(text), "-o", path, "--json").json["revenue"] == "6"

@@ -14,7 +14,7 @@ from auctiondsl.data.layout import lay_out
 from auctiondsl.data.opening import open_table
 from auctiondsl.data.summaries import Roles, without_summaries
 from auctiondsl.errors import InputError, printable
-from auctiondsl.files import is_standard_input, read_bytes
+from auctiondsl.files import is_standard_input, is_stream, read_bytes
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.scope import Scope
 from auctiondsl.language.syntax.parser import parse_formula
@@ -48,7 +48,11 @@ class StoredTable(NamedTuple):
         name = "standard input" if is_standard_input(found) else printable(path)
         if os.path.exists(found) and (found.is_char_device() or found.is_block_device()):
             raise InputError(f"{name} is a device, not a file")
-        return cls(read_bytes(found), name, written, wanted, roles)
+        data = read_bytes(found)
+        if not data and is_stream(found):
+            hint = "A pipe reaches one process only: a sweep over it needs --jobs 1."
+            raise InputError(f"{name} is empty", hint)
+        return cls(data, name, written, wanted, roles)
 
     def table(self, scope: Scope) -> Table:
         file = open_table(self.data, self.name, self.written)
