@@ -14,20 +14,16 @@ from auctiondsl.language.evaluation.scope import are_named
 from auctiondsl.learning.learnt import Learnt
 from auctiondsl.learning.rules import LearntMechanism
 from auctiondsl.mechanisms.mechanism import Mechanism, told_payments
-from auctiondsl.mechanisms.other_priors import (
-    chance_of,
-    offered_at,
-    on_lines,
-    places_in,
-)
+from auctiondsl.mechanisms.other_priors import chance_of, in_one_order
 from auctiondsl.mechanisms.performance import Performance, by_lotteries, performance
-from auctiondsl.mechanisms.prices import Extended, PriceMechanism
 from auctiondsl.mechanisms.simple.one_item import SecondPrice
 from auctiondsl.mechanisms.simple.vcg import Vcg
-from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.methods.myerson.certificate import MyersonAuction
+from auctiondsl.methods.symmetric.mechanism import SymmetricMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint, Symmetric
 from auctiondsl.solution import Solution
+from auctiondsl.studies.lines import unseen_and_no_offer
 from auctiondsl.wording import listing
 
 _ONLY_THE_PRIOR = "Only the prior may differ."
@@ -56,7 +52,7 @@ class Evaluation(Displayed):
     #: The revenue under the prior that the mechanism was designed for. A learnt one has none.
     design_revenue: Fraction | None
     #: The chance that some bidder faces rivals' bids that the design prior never had. This and the
-    #: next are None for a mechanism that is not a list by profiles.
+    #: next are None if there is no design prior whose profiles can be listed.
     unseen: Fraction | None
     #: The chance that no bidder is offered anything, whatever she bids.
     no_offer: Fraction | None
@@ -178,20 +174,6 @@ def _warnings(old: Auction, new: Auction) -> Iterator[str]:
         yield "The mechanism meets each `require` under its own prior, and may not under this one."
 
 
-def _lines(mechanism: Mechanism, prior: Joint) -> tuple[Fraction | None, Fraction | None]:
-    """The chance of an unseen line, and of no offer."""
-    plain = mechanism.plain if isinstance(mechanism, Extended) else mechanism
-    if not isinstance(plain, PriceMechanism | TableMechanism):
-        return None, None
-    old = mechanism.auction
-    places, bidders = places_in(old, prior), range(prior.bidders)
-    seen = np.all([on_lines(old, places, i, old.support) for i in bidders], axis=0)
-    offered = np.any([on_lines(old, places, i, offered_at(plain, i)) for i in bidders], axis=0)
-    if isinstance(mechanism, Extended):
-        offered[~offered] = [mechanism.has_offer(prior.profile(p)) for p in prior.index[~offered]]
-    return chance_of(prior, ~seen), chance_of(prior, ~offered)
-
-
 def _design_revenue(stored: Solution | Mechanism) -> Fraction | None:
     if isinstance(stored, Solution):
         return stored.revenue
@@ -206,6 +188,8 @@ def _performance(mechanism: Mechanism, prior: Joint) -> Performance:
     try:
         if isinstance(mechanism, SecondPrice) and mechanism.auction.joint is prior:
             return mechanism.performance()
+        if isinstance(mechanism, MyersonAuction):
+            return mechanism.performance(prior)
         return performance(mechanism, prior)
     except LimitError:
         return by_lotteries(mechanism, prior)
@@ -224,8 +208,10 @@ def _payment(mechanism: Mechanism, done: Performance, auction: Auction) -> Fract
     return sum(paid, Fraction(0))
 
 
-def _in_one_order(mechanism: Mechanism, auction: Auction) -> Auction:
-    """Where the order of the bids cannot matter, a shuffled table need not be listed in each."""
+def _reordered(mechanism: Mechanism, auction: Auction) -> Auction:
+    """Where the order of the bids cannot matter, a profile need not be run in each."""
+    if isinstance(mechanism, SymmetricMechanism):
+        return auction.changed(prior=in_one_order(auction.joint))
     alike = isinstance(mechanism, LearntMechanism) and mechanism.treats_all_alike
     if alike and isinstance(auction.prior, Symmetric):
         return auction.changed(prior=auction.prior.base)
@@ -246,7 +232,7 @@ def evaluate(stored: Solution | Learnt | Mechanism, auction: Auction) -> Evaluat
     _require_same_market(old, auction)
     _require_same_rules(old, auction)
     _require_known_types(old, auction)
-    listed, single = _in_one_order(mechanism, auction), auction.valuation == "single-item"
+    listed, single = _reordered(mechanism, auction), auction.valuation == "single-item"
     baseline = SecondPrice(listed) if single else Vcg(listed)
     done, plain = _performance(mechanism, listed.joint), _performance(baseline, listed.joint)
     return Evaluation(
@@ -255,7 +241,7 @@ def evaluate(stored: Solution | Learnt | Mechanism, auction: Auction) -> Evaluat
         done.welfare,
         done.sale,
         _design_revenue(stored),
-        *_lines(mechanism, listed.joint),
+        *unseen_and_no_offer(mechanism, listed.joint),
         "second price" if single else "VCG",
         plain.revenue,
         plain.welfare,

@@ -173,7 +173,7 @@ def test_a_mechanism_that_lists_no_profiles(auc, solved, method, concept):
     assert (verified["status"], verified["method"]) == ("optimal", method)
     assert "bidder 2 wins" in auc("run", proof, "--bids", "(1, 3, 1)").out
     found = auc("evaluate", proof, "mine.auc", "--json").json
-    assert (found["revenue"], found["unseen"]) == (verified["revenue"], None)
+    assert (found["revenue"], found["unseen"]) == (verified["revenue"], "0")
 
 
 def test_a_mechanism_for_continuous_values_runs_on_a_finite_prior(auc, solved):
