@@ -83,6 +83,8 @@ def side_results(solution: Solution) -> list[str]:
     lines = [_gap_text(solution)] if solution.status == "bounded" else []
     if auction.objective.linear != REVENUE.linear and auction.payments == "allowed":
         lines.append(f"{_label(revenue_name(auction))}: {amount(solution.revenue)}")
+    if auction.objective.linear == REVENUE.linear and auction.payments == "forbidden":
+        lines.append("With payments forbidden it is always 0. Try the line: maximize welfare")
     return lines
 
 

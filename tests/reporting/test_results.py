@@ -71,9 +71,25 @@ def test_a_label_cannot_pose_as_a_stored_rule(solve, auc, tmp_path):
     forged = proof.read_text().replace("revenue >= 2", "revenue >= 4")
     proof.write_text(forged.replace('"text": "welfare"', '"text": "revenue"'))
     out = auc("report", proof, "-o", tmp_path / "a.tex").out
-    assert 'require revenue - 2 >= 0, labelled "require revenue >= 4"' in out
+    assert 'require revenue >= 2, labelled "require revenue >= 4"' in out
     assert 'maximize welfare, labelled "maximize revenue"' in out
     assert "\nWelfare: " in out
+
+
+def test_a_stored_rule_reads_as_one_would_write_it(solve, auc, tmp_path):
+    rules = [
+        "maximize revenue - 2 * sum(share(i) for i in 1..3)",
+        "require share(1) <= 1/2",
+        "require always payment(2) == 0",
+        "require share(1) >= 2 * share(2)",
+    ]
+    solve("\n".join(["bidders 3", "prior iid(uniform(1, 4), 3)", *rules]))
+    assert auc("verify", tmp_path / "proof.json").out.splitlines()[2:6] == rules
+
+
+def test_revenue_without_payments_is_called_pointless(solve):
+    assert "always 0" in solve(f"{PAIR}payments forbidden").out
+    assert "always 0" not in solve(f"{PAIR}payments forbidden\nmaximize welfare").out
 
 
 def test_a_bound_past_the_range_of_floats_is_shown(solve, auc, tmp_path):
