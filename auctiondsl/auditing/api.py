@@ -27,6 +27,8 @@ from auctiondsl.watch import Progress, Watch, require_seconds
 
 #: Seconds for the optimum, unless the user says otherwise. The audit itself has no time limit.
 _SECONDS = 5.0
+#: About as many profiles as a function or a stored mechanism is run on in ten seconds.
+_ONE_BY_ONE = 200_000
 
 
 @dataclass(frozen=True, repr=False)
@@ -108,8 +110,7 @@ def audit(
         backend(solver)
     options: dict[str, Any] = {"solver": solver, "progress": progress}
     watch.tell(Progress("running the mechanism"))
-    few = product_size(auction) <= auction.max_profiles
-    profiles = Profiles.of_supports(auction) if few else Profiles.near_prior(auction)
+    profiles = _profiles(auction, one_by_one=not isinstance(mechanism, str))
     conduct = _conduct(mechanism, profiles, watch, options)
     watch.tell(Progress("looking for lies"))
     lie = best_lie(conduct)
@@ -131,6 +132,15 @@ def audit(
         regret,
         *optimum,
     )
+
+
+def _profiles(auction: Auction, one_by_one: bool) -> Profiles:
+    """The product of the supports, unless it is past the limit, or is slow and mostly unlikely."""
+    product = product_size(auction)
+    sparse = product > max(_ONE_BY_ONE, 100 * auction.prior.size)
+    if product > auction.max_profiles or (one_by_one and sparse):
+        return Profiles.near_prior(auction)
+    return Profiles.of_supports(auction)
 
 
 def _conduct(given: Any, profiles: Profiles, watch: Watch, options: dict[str, Any]) -> Conduct:

@@ -63,7 +63,7 @@ def audit_blocks(audit: Audit) -> Iterator[Block]:
     if not audit.complete:
         which = (
             "those of the prior, and each that differs from one of them in one bidder's type, "
-            "since all the combinations of types are past the limit"
+            "since all the combinations of types are too many"
         )
     yield f"It looked at {counted(audit.profiles, 'profile')}: {which}. No other bids were tried."
 

@@ -329,7 +329,7 @@ class Auction(Displayed):
 
     def too_large(self, message: str) -> LimitError:
         hint = "Use fewer bidders or coarser values, or raise the limit with --max-profiles."
-        if self.valuation == "single-item":
+        if self.valuation == "single-item" and not self.unknown_feature(["procurement"]):
             hint += (
                 "\nThe lookahead auction needs no list of profiles: try"
                 " `auc lookahead FILE -k 2 --samples 1000` or `auc run FILE --lookahead 2`."

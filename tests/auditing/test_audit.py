@@ -134,6 +134,11 @@ def test_past_the_limit_it_looks_at_each_lie_from_the_priors_profiles():
     assert (lie.amount, lie.bids, lie.report) == (1, (3,) + (1,) * 69, 2)
 
 
+def test_a_function_is_not_run_on_a_large_product_that_the_prior_hardly_touches():
+    found = ad.audit(ad.build([[v] * 6 for v in range(8)]), first_price, time_limit=0)
+    assert (found.complete, found.profiles) == (False, 8 + 8 * 6 * 7)
+
+
 def test_what_is_too_large_or_continuous_is_refused():
     with pytest.raises(ad.LimitError, match="lead to up to 300 profiles; the limit is 200"):
         ad.audit(ad.build([[v] * 3 for v in range(10)], max_profiles=200), "vcg")

@@ -58,7 +58,7 @@ def require_format(value: object, name: str, *versions: int) -> int:
     """The document's version."""
     if not isinstance(value, dict) or value.get("format") != name:
         found = brief(value.get("format")) if isinstance(value, dict) else "missing"
-        hint = "`auc solve -o` writes a certificate. A saved lottery can only be verified or run."
+        hint = "This takes a certificate, from `auc solve -o`. Other stored files can be verified."
         raise InputError(f'"format" is {found}, not "{name}"', hint)
     known = list(map(str, versions))
     if value.get("version") not in known:
