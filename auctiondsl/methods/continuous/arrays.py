@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from auctiondsl.errors import LimitError
 from auctiondsl.exact.numbers import Rationals, magnitude, plus, times, total, wide_enough
+from auctiondsl.limits import MAX_ARRAY_BYTES
 
 
 def along(axis: int, axes: int, values: Sequence[Fraction] | Rationals) -> Rationals:
@@ -18,8 +20,19 @@ def along(axis: int, axes: int, values: Sequence[Fraction] | Rationals) -> Ratio
     return Rationals(line.numerators.reshape(shape), line.denominator)
 
 
+def _require_room(operands: Sequence[Rationals], bits: int) -> None:
+    """One long number in a short file would otherwise be copied to every cell of a grid."""
+    entries = math.prod(np.broadcast_shapes(*(array.numerators.shape for array in operands)))
+    if entries * bits > 8 * MAX_ARRAY_BYTES:
+        raise LimitError(
+            f"a grid has {entries:,} numbers of {bits * 3 // 10:,} digits; "
+            f"the limit is {MAX_ARRAY_BYTES:,} bytes"
+        )
+
+
 def added(*terms: Rationals) -> Rationals:
     common = math.lcm(*(term.denominator for term in terms))
+    _require_room(terms, common.bit_length())
     return Rationals(reduce(plus, (term.over(common) for term in terms)), common)
 
 
@@ -33,6 +46,7 @@ def less(left: Rationals, right: Rationals) -> Rationals:
 
 
 def multiplied(*factors: Rationals) -> Rationals:
+    _require_room(factors, sum(magnitude(factor.numerators).bit_length() for factor in factors))
     numerators = reduce(times, (factor.numerators for factor in factors))
     return Rationals(numerators, math.prod(factor.denominator for factor in factors))
 

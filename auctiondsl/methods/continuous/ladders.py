@@ -39,7 +39,10 @@ _TRIALS_OF_CONVEXITY = 3
 _WORTH_CONVEXITY = Fraction(1, 2000)
 #: Rounds in which unlike bidders' virtual values adjust to one another, on each grid.
 _ROUNDS = 3
+#: The most by which a flow's iterations are multiplied, when they prove too few.
 _MOST_PATIENCE = 9
+#: A search among a few options is always made, and one among more than the most never.
+_FEW_OPTIONS, _MOST_OPTIONS = 5, 70
 #: Parts of the prior times pairs of kinds of bidder, up to which a search for prices is quick.
 _QUICK_CONTESTS = 25
 #: The work of a search that takes a few seconds.
@@ -146,8 +149,8 @@ def _menus(auction: Auction, watch: Watch) -> Ladder:
     setting = setting_of(auction)
     for parts in (1, 2, 4):
         options = len(menus.lotteries(setting.items, setting.unit_demand, parts))
-        if options <= 70 and options**2 * len(setting.marginals[0]) <= MAX_MENU_CUTS:
-            work = 0 if parts == 1 or options <= 5 else options**2 * 10**7
+        if options <= _MOST_OPTIONS and options**2 * len(setting.marginals[0]) <= MAX_MENU_CUTS:
+            work = 0 if parts == 1 or options <= _FEW_OPTIONS else options**2 * _SLOW // 100
             yield Attempt("a menu", partial(menus.find_menu, auction, parts, watch), work=work)
 
 

@@ -106,6 +106,7 @@ def cell_masses(histogram: Histogram, cuts: Sequence[Cuts]) -> Rationals:
 
     If that sums to 1, then the histogram is the mixture of the uniform distributions on the cells.
     """
+    require_small_grid([len(axis) - 1 for axis in cuts])
     return weighted_sum((chance, outer(list(map(_shares, box, cuts)))) for box, chance in histogram)
 
 

@@ -28,7 +28,7 @@ UNIT = [0, 1]
 
 def auction(bidders, box, **settings):
     prior = {"boxes": [[[box] * bidders, 1]]}
-    return {"bidders": list("abc"[:bidders]), "prior": prior, **settings}
+    return {"bidders": list("abcdef"[:bidders]), "prior": prior, **settings}
 
 
 def two_items(bidders, valuation, box=(UNIT, UNIT), **settings):
@@ -218,3 +218,13 @@ def test_every_rule_has_a_forgery_and_a_line_in_the_docs():
     assert named == {*FALSE_BOUNDS, *FALSE_MECHANISMS}
     docs = (ROOT / "docs" / "reference" / "continuous-proofs.md").read_text("utf-8")
     assert [rule for rule in named if f"`{rule}`" not in docs] == []
+
+
+def test_a_long_number_is_not_copied_to_every_cell(tmp_path):
+    cuts = [0, "1e-3000", *(f"{k}/9" for k in range(1, 10))]
+    proof = {"kind": "joint flow", "pieces": 1, "flow": {"cuts": [cuts] * 6, "terms": []}}
+    head = {"format": "auctiondsl-certificate", "version": 2, "revenue": 0, "objective": 0}
+    parts = {"bound": 6, "auction": auction(6, UNIT), "mechanism": scores(), "proof": proof}
+    (tmp_path / "long.json").write_text(json.dumps(head | parts))
+    with pytest.raises(ad.LimitError, match="digits"):
+        ad.verify(tmp_path / "long.json")

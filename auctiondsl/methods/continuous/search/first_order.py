@@ -39,7 +39,8 @@ def first_order(
     if polish:
         mending = _Search(scaled._replace(cost=origin.primal), weight)
         primal = mending.run(Point(primal, origin.dual), watch, iterations // 2, _FEASIBLE).primal
-    return primal * by_column
+    solution: Floats = primal * by_column
+    return solution
 
 
 def _balanced(rows: Any) -> tuple[Any, Floats, Floats]:

@@ -10,6 +10,8 @@ from auctiondsl.methods.continuous.search.first_order import first_order
 from auctiondsl.methods.continuous.search.programs import Matrices
 from auctiondsl.watch import Watch
 
+#: Past this many entries the interior-point method takes too much time and memory.
+_MOST_FACTORED = 1_000_000
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "solver": "ipm",
@@ -35,7 +37,8 @@ class Effort(NamedTuple):
 def approximate(
     program: Matrices, effort: Effort, weight: float = 1.0, polish: bool = False
 ) -> Floats:
-    if effort.flat and (found := _interior_point(program, effort.watch)) is not None:
+    small = program.rows.nnz <= _MOST_FACTORED
+    if effort.flat and small and (found := _interior_point(program, effort.watch)) is not None:
         return found
     return first_order(program, effort.watch, effort.iterations, weight, polish)
 
