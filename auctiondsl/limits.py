@@ -54,5 +54,7 @@ MAX_NODES = 2**31
 #: Items of a menu whose regions are measured, and its options squared times the prior's boxes.
 MAX_MENU_ITEMS = 4
 MAX_MENU_CUTS = 2**17
+#: Products of polynomials in the revenue of an auction by scores, or of posted prices.
+MAX_PRODUCTS = 2**22
 #: Entries of a linear program that refinement will start, which keeps it under 4 GB.
 MAX_PROGRAM_ENTRIES = 20_000_000
