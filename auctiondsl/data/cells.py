@@ -33,7 +33,7 @@ from auctiondsl.wording import listing, quoted
 Floats = NDArray[np.float64]
 
 
-class Table:
+class DataTable:
     """Rows of cells under column names. `lines` holds the line of the file that each row is on."""
 
     def __init__(
@@ -59,7 +59,7 @@ class Table:
     def place(self, row: int, column: "TableColumn | None" = None) -> Place:
         return self.file.place(self.lines[row], column.position if column else None)
 
-    def without(self, rows: Collection[int]) -> "Table":
+    def without(self, rows: Collection[int]) -> "DataTable":
         kept = [row not in rows for row in range(len(self.lines))]
         table = copy(self)
         table.lines = list(compress(self.lines, kept))
@@ -97,7 +97,7 @@ class Table:
 
 
 class TableColumn:
-    def __init__(self, table: Table, position: int, header: str, cells: list[str]) -> None:
+    def __init__(self, table: DataTable, position: int, header: str, cells: list[str]) -> None:
         self.table = table
         self.position = position
         self.header = header

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Sequence
 from typing import Any
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import DataTable, TableColumn
 from auctiondsl.data.files import SAMPLE, Format, Record, TableFile
 from auctiondsl.data.frames import FrameFile
 from auctiondsl.data.texts import (
@@ -142,7 +142,7 @@ def lay_out(
     wanted: Collection[str],
     read_type: Callable[[str], Any],
     keep_blanks: bool,
-) -> Table:
+) -> DataTable:
     """The table in the file. `wanted` are names that its header probably has.
 
     With `keep_blanks`, a row of blank cells between other rows is a row.
@@ -169,7 +169,7 @@ def lay_out(
     body.read(itertools.chain((record for record in seen if record[0] > header), records))
     if not body.lines:
         raise InputError("there are no rows below these column names", "", file.place(header))
-    table = Table(file, body.lines, written, read_type)
+    table = DataTable(file, body.lines, written, read_type)
     table.has_header = bool(header)
     if above := sum(line < header for line, _ in top):
         table.skipped.append(f"skipped {counted(above, 'line')} above the header on line {header}")
@@ -189,7 +189,7 @@ def lay_out(
     return table
 
 
-def notes_on(table: Table, steps: Sequence[str], rows: Index) -> list[str]:
+def notes_on(table: DataTable, steps: Sequence[str], rows: Index) -> list[str]:
     """What to tell the user of a table, if these steps were taken and these rows are in use."""
     name, missing = table.file.name, table.written.missing
     phrases = [*steps, *table.skipped]

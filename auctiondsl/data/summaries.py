@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import DataTable, TableColumn
 from auctiondsl.data.numbers import spelling
 from auctiondsl.data.statistics import (
     Statistic,
@@ -47,7 +47,7 @@ class _Label(NamedTuple):
     statistics: tuple[Statistic, ...]
 
 
-def without_summaries(table: Table, roles: Roles) -> Table:
+def without_summaries(table: DataTable, roles: Roles) -> DataTable:
     """The table less its summary rows, with a word on each and on those that are in doubt."""
     search = _Search(table, roles)
     found = search.summaries()
@@ -67,7 +67,7 @@ def without_summaries(table: Table, roles: Roles) -> Table:
 
 
 class _Search:
-    def __init__(self, table: Table, roles: Roles) -> None:
+    def __init__(self, table: DataTable, roles: Roles) -> None:
         self._table = table
         self._count = len(table.lines)
         self._auction = [column for name in roles.auction for column in table.called(name)]

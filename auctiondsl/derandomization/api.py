@@ -29,6 +29,7 @@ from auctiondsl.lookaheads.listing import written_out
 from auctiondsl.lookaheads.lookahead import Lookahead
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.tables import TableMechanism
+from auctiondsl.methods.myerson.certificate import MyersonAuction
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.problem.types import Profile
 from auctiondsl.watch import Progress, Stopped, Watch
@@ -183,9 +184,12 @@ def derandomize(
 
     The lottery gives each bidder the same chance and expected payment at all bids; for a Bayesian
     mechanism, on average over the others' values. If there is none, raise a `NoLotteryError`.
-    Either answer is written to `save`, with its proof. A mechanism from a method that lists no
-    profiles is first written out, so it is matched only against bids that its prior has.
+    Either answer is written to `save`, with its proof. A mechanism that lists no profiles and has
+    coins, or is to be saved, is first written out, and matched only against its prior's bids.
     """
+    if isinstance(mechanism, MyersonAuction) and save is None:
+        require_covered(mechanism.auction)
+        return [(Fraction(1), mechanism)]  # It has no coins.
     if save is not None:
         require_writable(save)
     result = derandomization(mechanism, solver, Watch(time_limit, progress))

@@ -33,6 +33,15 @@ def test_a_mechanism_that_is_not_listed(tmp_path, auc, text, method):
     assert "written out" in auc("derandomize", tmp_path / "c.json").out
 
 
+def test_myersons_auction_is_its_own_lottery_and_is_saved_as_prices(tmp_path):
+    auction = ad.build("independent(uniform(1..4), { 1: 1/2, 2: 1/6, 5: 1/3 }, uniform(0, 3))")
+    myerson = ad.solve(auction, method="myerson").mechanism
+    assert ad.derandomize(myerson) == [(1, myerson)]
+    ad.derandomize(myerson, save=tmp_path / "d.json")
+    ((_, saved),) = ad.load_lottery(tmp_path / "d.json")
+    assert all(saved.lottery(bids) == myerson.lottery(bids) for bids, _ in auction.joint.rows())
+
+
 def test_the_command_lists_what_the_best_method_would_not(tmp_path, auc):
     path = tmp_path / "a.auc"
     path.write_text("bidders 2\nprior iid(uniform(1..150), 2)")

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import DataTable, TableColumn
 from auctiondsl.data.layout import notes_on
 from auctiondsl.data.summaries import Roles
 from auctiondsl.data.texts import WEIGHT_COLUMNS
@@ -63,7 +63,7 @@ def data(evaluator: Evaluator, call: Call) -> Distribution:
         raise type(error)(error.message, hint, error.place) from None
 
 
-def _require_no_numbered_header(table: Table) -> None:
+def _require_no_numbered_header(table: DataTable) -> None:
     """A first row of 1, 2, 3 could be a profile or the bidders' numbers."""
     first = [column.cells[0].strip() for column in table.columns]
     numberings = ([str(k + start) for k in range(len(first))] for start in (0, 1))

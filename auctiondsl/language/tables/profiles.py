@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import DataTable, TableColumn
 from auctiondsl.data.texts import WEIGHT_COLUMNS, column_key, names_labels, names_weights
 from auctiondsl.errors import InputError
 from auctiondsl.exact.columns import Column, zipped
@@ -37,7 +37,7 @@ def expected_names(scope: Scope) -> list[str]:
     return [name for naming in _namings(scope) for names in naming for name in names]
 
 
-def weight_column(table: Table, scope: Scope) -> TableColumn | None:
+def weight_column(table: DataTable, scope: Scope) -> TableColumn | None:
     taken = set(map(column_key, expected_names(scope)))
     found = [c for c in table.columns if c.key in WEIGHT_COLUMNS and c.key not in taken]
     if len(found) > 1:  # Proportions often stand beside the counts that they come from.
@@ -53,7 +53,7 @@ def _titles(columns: Sequence[TableColumn]) -> str:
 
 
 def match_columns(
-    table: Table,
+    table: DataTable,
     scope: Scope,
     weights: Collection[TableColumn] = (),
     filters: Collection[TableColumn] = (),
@@ -91,7 +91,7 @@ def _spoken(column: TableColumn) -> str:
     return f"column {column.title if unique else column.position + 1}"
 
 
-def _warn_if_no_values(table: Table, column: TableColumn, weighted: bool) -> None:
+def _warn_if_no_values(table: DataTable, column: TableColumn, weighted: bool) -> None:
     """A column that is taken for its position alone may hold something else."""
     about = f"{table.file.name}: column {_titles([column])} was taken for values, but looks like"
     if names_labels(column.header) or (not weighted and _counts_up(column)):
@@ -112,7 +112,7 @@ def _counts_up(column: TableColumn) -> bool:
     return (steps == {1} and len(cells) > 4) or ({1} <= steps <= {0, 1} and int(cells[0]) >= 100)
 
 
-def _by_name(table: Table, scope: Scope) -> BidderColumns | None:
+def _by_name(table: DataTable, scope: Scope) -> BidderColumns | None:
     for naming in _namings(scope) if table.has_header else ():
         seats = [list(filter(None, map(table.find, names))) for names in naming]
         chosen = {column for columns in seats for column in columns}
@@ -122,7 +122,7 @@ def _by_name(table: Table, scope: Scope) -> BidderColumns | None:
 
 
 def _in_order(
-    table: Table, scope: Scope, free: list[TableColumn], filters: Collection[TableColumn]
+    table: DataTable, scope: Scope, free: list[TableColumn], filters: Collection[TableColumn]
 ) -> BidderColumns:
     count = len(scope.bidders)
     sizes = {count, count * len(scope.items) if _by_item(scope) else count}
@@ -154,7 +154,7 @@ def _in_order(
     )
 
 
-def _nameless(table: Table, scope: Scope) -> InputError:
+def _nameless(table: DataTable, scope: Scope) -> InputError:
     missing = [bidder for bidder in scope.bidders if not table.find(bidder)]
     if not missing:
         message = f"the columns of {table.file.name} do not tell {listing(scope.bidders)} apart"

@@ -6,7 +6,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from auctiondsl.data.cells import Table, TableColumn
+from auctiondsl.data.cells import DataTable, TableColumn
 from auctiondsl.data.dates import Date, written_date
 from auctiondsl.data.texts import column_key, folded
 from auctiondsl.errors import AuctionError, Place
@@ -74,7 +74,7 @@ class TableCell(Cell):
 class Selection:
     """The rows of a table that are still in play, and the columns that expressions name."""
 
-    def __init__(self, evaluator: Evaluator, table: Table, expressions: Iterable[Node]) -> None:
+    def __init__(self, evaluator: Evaluator, table: DataTable, expressions: Iterable[Node]) -> None:
         self.table = table
         self.rows: Index = np.arange(len(table.lines))
         self._evaluator = evaluator

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
-from auctiondsl.data.cells import Table
+from auctiondsl.data.cells import DataTable
 from auctiondsl.data.files import Format
 from auctiondsl.data.layout import lay_out
 from auctiondsl.data.opening import open_table
@@ -54,7 +54,7 @@ class StoredTable(NamedTuple):
             raise InputError(f"{name} is empty", hint)
         return cls(data, name, written, wanted, roles)
 
-    def table(self, scope: Scope) -> Table:
+    def table(self, scope: Scope) -> DataTable:
         file = open_table(self.data, self.name, self.written)
         # A row of blanks can be an auction without bids, but it cannot be a bid.
         keep_blanks = self.written.missing is not None and not self.roles.auction
