@@ -36,8 +36,20 @@ def unlike_additive(bidders, values):
     return f"bidders {bidders}\n{ADDITIVE}prior independent({own})\n"
 
 
-def grades(steps, cost=0):
-    return GRADES.replace("steps = 10", f"steps = {steps}").replace("cost = 0", f"cost = {cost}")
+def costly_grades(steps, weight):
+    """No two items are alike here, and at the optimum nearly every type is served."""
+    plain, fancy = (
+        f"weights {{ {low} + 2 * k / {steps}: {weight} for k in 0..{steps} }}" for low in (6, 9)
+    )
+    return (
+        "bidders 2\nitems 2\nvaluation unit-demand\nfeasible units(1)\nconcept bayesian\n"
+        f"prior iid(independent({plain}, {fancy}), 2)\n"
+        "maximize revenue - sum(0.9 * gets(i, 1) + 5 * gets(i, 2) for i in 1..2)\n"
+    )
+
+
+def grades(steps):
+    return GRADES.replace("param steps = 10", f"param steps = {steps}")
 
 
 #: What it is, its bidders, each one's types, the file, and the most seconds if there is a target.
@@ -51,7 +63,8 @@ CASES = [
     ("two items, additive, unlike", 100, 4, unlike_additive(100, 2), None),
     ("two items, additive, unlike", 2, 400, unlike_additive(2, 20), None),
     *(("two grades", 2, (s + 1) ** 2, grades(s), t) for s, t in ((20, None), (30, 16), (50, 37))),
-    *(("two grades, one costly", 2, (s + 1) ** 2, grades(s, "1/5"), None) for s in (30, 50)),
+    ("two grades with costs", 2, 961, costly_grades(30, "1"), None),
+    ("the same, with skewed weights", 2, 961, costly_grades(30, "1 + k * (30 - k)^2"), None),
 ]
 
 

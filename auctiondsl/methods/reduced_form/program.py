@@ -18,6 +18,17 @@ from auctiondsl.methods.reduced_form.like_items import LikeItems
 from auctiondsl.methods.reduced_form.mechanism import InterimOption
 from auctiondsl.methods.reduced_form.population import Population, whole_rows
 
+#: Past this, the solver's own rounding errors come near its tolerance.
+_MOST_MAGNIFIED = 16
+
+
+def _magnification(population: Population) -> int:
+    """How many bits too large the solver sees the numbers, lest its tolerance hide a rare type."""
+    rarity = max(
+        group.total // (min(group.weights) * len(group.types)) for group in population.groups
+    )
+    return min(rarity.bit_length() + 4, _MOST_MAGNIFIED)
+
 
 class InterimProgram:
     def __init__(self, population: Population) -> None:
@@ -32,14 +43,17 @@ class InterimProgram:
         )
         self._weights = integers(population.weights)
         self._cost, self._cost_unit = self._objective()
+        #: How many columns there are before those for slacks.
+        self.variables = len(self._cost)
 
         whole = self.sweep.denominator
         bits = np.array([(whole // group.total).bit_length() - 1 for group in population.groups])
         self.bits = np.zeros(len(self._cost), np.int64)
         self.bits[self.chances] = bits[population.group_of, None]
         self.bits[self.utilities] = bits[population.group_of] + self._bits_of_a_step()
-        #: About how many bits one type's part of an inequality of Border's has.
-        self.supply_bits = max((whole // len(population)).bit_length() - 1, 0)
+        self._magnified = _magnification(population)
+        self.bits -= self._magnified
+        self._usual_part = whole // len(population)
 
         self._entries: list[tuple[Index, Index, Ints]] = []
         self._limits: list[int] = []
@@ -53,6 +67,10 @@ class InterimProgram:
         """Those of the usual difference between neighbouring values."""
         steps = max(len(set(column)) for column in self.values.T.tolist())
         return max((magnitude(self.values) // steps).bit_length() - 1, 0)
+
+    def supply_bits(self, capacity: int) -> int:
+        """About how many bits one type's part of an inequality of Border's has."""
+        return min(capacity, self._usual_part).bit_length() - 1 - self._magnified
 
     def _objective(self) -> tuple[Ints, int]:
         """A payment is the value of what she gets, less her utility."""
@@ -120,7 +138,7 @@ class InterimProgram:
             slacks, own = len(self.bits) + np.arange(count), len(self._limits) + np.arange(count)
             signs = np.repeat([1, -1], [count, count - 1])
             self._entries.append((np.r_[own, own[1:]], np.r_[slacks, slacks[:-1]], signs))
-            self.bits = np.r_[self.bits, np.full(count, self.supply_bits)]
+            self.bits = np.r_[self.bits, list(map(self.supply_bits, limits[1:]))]
             self._limits += [high - low for low, high in itertools.pairwise(limits)]
         return count
 

@@ -67,10 +67,30 @@ def test_two_grades_earn_what_a_floating_point_peer_reports(solver):
 
 def test_like_items_share_their_variables():
     def variables(auction):
-        return len(InterimProgram(Population(auction)).bits)
+        return InterimProgram(Population(auction)).variables
 
     assert variables(two_grades(steps=9, cost=1)) == 300
     assert variables(two_grades(steps=9)) == 100 + 55
+
+
+def test_many_types_start_from_a_coarser_grid_and_end_the_same(monkeypatch):
+    text = "bidders 3\nitems 2\nvaluation additive\nconcept bayesian\n"
+    weak, strong = "iid(uniform(1..4), 2)", "independent(uniform(2..6), uniform(1, 3, 4))"
+    auction, stages = ad.parse(f"{text}prior independent({weak}, {strong}, {weak})"), []
+    plain = ad.solve(auction)
+    monkeypatch.setattr("auctiondsl.methods.reduced_form.coarsening._FEW_TYPES", 10)
+    hinted = ad.solve(auction, progress=lambda progress: stages.append(progress.stage))
+    assert stages.index("solving for 10 types") < stages.index("solving for 31 types")
+    assert (hinted.status, hinted.revenue) == ("optimal", plain.revenue)
+
+
+def test_the_solver_is_shown_rare_types_magnified():
+    def bits(weight):
+        value = f"weights {{ 1: 1, 2: {weight} }}"
+        population = Population(ad.parse(f"bidders 1\nprior {value}"))
+        return InterimProgram(population).bits[0]
+
+    assert bits(1) > bits(100) > bits(10**9) == -16
 
 
 def test_small_auctions_keep_their_listed_certificates():
