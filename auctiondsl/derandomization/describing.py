@@ -80,14 +80,14 @@ def answer_text(result: Derandomization) -> str:
     def row(i: int, bids: tuple[object, ...], coefficient: int) -> tuple[str, ...]:
         chance = sum(o.probability * o.allocation[i] for o in result.mechanism.outcomes(bids))
         shown = f"({some(list(map(auction.show, bids)))})"
-        return brief(coefficient), auction.bidders[i], shown, brief(Fraction(chance))
+        return brief(Fraction(coefficient)), auction.bidders[i], shown, brief(Fraction(chance))
 
     rows = table(("count", "bidder", "wins at", "chance"), (row(*t) for t in broken.terms[:_ROWS]))
     cases = sum(isinstance(node, Leaf) for node in cut.tree)
     return (
         "No lottery over deterministic truthful mechanisms implements it. Count these wins:\n"
         f"{rows}{_more(len(broken.terms), _ROWS, 'row')}\n"
-        f"Every deterministic truthful mechanism scores at most {brief(broken.at_most)} "
+        f"Every deterministic truthful mechanism scores at most {brief(Fraction(broken.at_most))} "
         f"(proved in {counted(cases, 'case')}).\n"
         f"This mechanism scores {amount(broken.reached)} on average."
     )
