@@ -56,6 +56,14 @@ def test_check_counts_the_listed_model_and_the_distinct_profiles(auc, tmp_path):
     assert "Method: myerson, which lists no profiles." in auc("check", path).out
 
 
+def test_the_lookahead_is_suggested_only_where_it_applies():
+    many = "bidders 30\nprior independent([uniform(1, 1 + i) for i in 1..30])\n"
+    for rule, suggested in (("procurement 40", True), ("budget 2", False)):
+        with pytest.raises(ad.LimitError) as refusal:
+            ad.solve(ad.parse(many + rule), method="listed")
+        assert ("lookahead" in refusal.value.hint) == suggested
+
+
 def test_an_instance_is_folded_only_if_no_other_fits(monkeypatch, tmp_path):
     monkeypatch.setattr("auctiondsl.exporting.api.is_worth_folding", lambda _: True)
     text = "bidders 3\nprior iid(uniform(1, 2), 3)\nconcept bayesian"
