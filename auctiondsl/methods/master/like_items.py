@@ -48,7 +48,7 @@ def _swap(seats: Seats, first: int, second: int) -> Swap | None:
 
 def like_items(seats: Seats) -> Iterator[Swap]:
     """Exchanges that leave the problem as it is: each item with the last like one before it."""
-    if len(seats) < FOLDED_FROM or not _treats_items_alike(seats):
+    if len(seats) * seats.alike < FOLDED_FROM or not _treats_items_alike(seats):
         return
     lasts: list[int] = []
     for item in range(len(seats.lots)):

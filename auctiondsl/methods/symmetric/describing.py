@@ -68,9 +68,10 @@ def _types_table(mechanism: SymmetricMechanism) -> Table:
 
 def _rulings_table(mechanism: SymmetricMechanism) -> Table:
     auction, prior = mechanism.auction, mechanism.prior
-    shown = sorted(prior.weights, reverse=True)
+    shown, which = sorted(prior.weights, reverse=True), "each multiset"
     if len(shown) > _WHOLE:
         shown = heapq.nlargest(_SAMPLE, shown, key=prior.weights.__getitem__)
+        which = f"the {_SAMPLE} likeliest multisets"
     chances = column((Fraction(prior.weights[bids], prior.total) for bids in shown), chance_format)
     rows, prices = [], []
     for bids, chance in zip(shown, chances, strict=True):
@@ -86,11 +87,6 @@ def _rulings_table(mechanism: SymmetricMechanism) -> Table:
     for (row, _), price in zip(prices, column(price for _, price in prices), strict=True):
         row[-1] = price
     header = "bids", "probability", "each who bids", gets_verb(auction), pays_verb(auction)
-    which = (
-        "each multiset"
-        if len(shown) == len(prior.weights)
-        else f"the {_SAMPLE} likeliest multisets"
-    )
     return Table(f"At {which}, with payments on average over the coins.", header, rows, {1, 4})
 
 
@@ -121,7 +117,7 @@ def figures(certificate: Certificate[SymmetricMechanism, Any]) -> list[Block]:
         bar_chart(name.capitalize(), scale, _as_floats(own))
         for name, own in list(chances.items())[:_COLUMNS]
     ]
-    return [Figure("What a bidder of each type gets, on average over the others'.", pictures)]
+    return [Figure("What a bidder of each type gets, on average over the others.", pictures)]
 
 
 def _constraint(prior: Exchangeable, row: Incentive) -> tuple[str, str, str]:
