@@ -30,7 +30,7 @@ def _offered(mechanism: _Designed, prior: Joint, places: Index) -> Mask:
     """Whether, in each profile, some bidder has a bid that may get her something."""
     if isinstance(mechanism, _ByRanks):
         # Unless it never sells, the type that ranks first may win against any bids.
-        return np.full(prior.size, mechanism.totals().sale > 0)
+        return np.full(prior.size, bool(mechanism.totals().sale))
     if isinstance(mechanism, SymmetricMechanism):
         return np.array([_has_offer(mechanism, tuple(point)) for point in places.tolist()])
     if isinstance(mechanism, Extended):
