@@ -10,7 +10,12 @@ from auctiondsl.certificates.require import require
 from auctiondsl.mechanisms.mechanism import Outcome
 from auctiondsl.methods.continuous.laws import law_of
 from auctiondsl.methods.continuous.mechanisms.running import Award, ContinuousMechanism, Values
-from auctiondsl.methods.continuous.mechanisms.scores import Entrant, Score, contest
+from auctiondsl.methods.continuous.mechanisms.scores import (
+    Entrant,
+    Score,
+    contest,
+    require_few_products,
+)
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Interval
 
@@ -44,9 +49,11 @@ class PostedPrices(ContinuousMechanism):
             yield chance / len(favourites), [*awards, (bidder, item)]
 
     def expected_payments(self) -> Fraction:
-        revenue = Fraction(0)
+        revenue, items = Fraction(0), self.setting.items
+        buyers = set(zip(self.setting.marginals, self.prices, strict=True))
+        require_few_products(sum(len(own) for own, _ in buyers) * 2**items * items**3)
         for part in self.setting.parts:
-            stocks = {tuple(range(self.setting.items)): part.chance}
+            stocks = {tuple(range(items)): part.chance}
             for histogram, prices in zip(part.histograms, self.prices, strict=True):
                 after: dict[tuple[int, ...], Fraction] = defaultdict(Fraction)
                 for left, reached in stocks.items():

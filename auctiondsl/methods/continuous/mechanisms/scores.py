@@ -13,6 +13,9 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from auctiondsl.certificates.require import fraction, require
+from auctiondsl.errors import LimitError
+from auctiondsl.exact.numbers import count_text
+from auctiondsl.limits import MAX_PRODUCTS
 from auctiondsl.mechanisms.lotteries import systematic
 from auctiondsl.mechanisms.mechanism import Outcome, coupled
 from auctiondsl.methods.continuous.laws import (
@@ -102,6 +105,15 @@ def _between_levels(entrant: Entrant, low: Fraction, high: Fraction) -> Stage:
     return Stage(below, bid * (1 - below))
 
 
+def require_few_products(count: int) -> None:
+    if count > MAX_PRODUCTS:
+        raise LimitError(
+            f"an exact revenue takes {count_text(count)} products of polynomials; "
+            f"the limit is {MAX_PRODUCTS:,}",
+            "Use fewer kinds of bidder, or fewer intervals.",
+        )
+
+
 def contest(
     entrants: Mapping[Entrant, int], units: int
 ) -> dict[Entrant, tuple[Fraction, Fraction]]:
@@ -109,6 +121,7 @@ def contest(
     marks = {level for _, score in entrants for level in score.levels}
     marks |= {score.at(v) for law, score in entrants for v in law.knots if v >= score.reserve}
     levels = sorted(marks)
+    require_few_products(2 * len(levels) * len(entrants) ** 2)
     stages = [[_through_level(e, level) for e in entrants] for level in levels]
     stages += [[_between_levels(e, *ends) for e in entrants] for ends in itertools.pairwise(levels)]
     results = {}
