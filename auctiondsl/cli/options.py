@@ -168,6 +168,8 @@ def load_solution(args: Namespace, path: str | None = None) -> "Solution":
         return solve(load_auction(args, path), **solving(args))
     if args.set or args.concept:
         raise InputError("--set and --concept apply to an .auc file, not to a certificate")
+    if getattr(args, "gap", None) is not None or getattr(args, "method", "auto") != "auto":
+        terminal.warn("warning: --method and --gap do nothing here, as a certificate is not solved")
     terminal.doing(f"checking {path}")
     return verify(path, max_profiles=args.max_profiles)
 

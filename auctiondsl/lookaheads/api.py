@@ -13,8 +13,9 @@ from auctiondsl.lookaheads.lookahead import InnerAuction, Lookahead
 from auctiondsl.lookaheads.ranking import kept_bidders
 from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.mechanisms.prices import PriceMechanism
+from auctiondsl.methods.method import Request
 from auctiondsl.problem.auction import Auction, require_auction
-from auctiondsl.solution import Solution, solve
+from auctiondsl.solution import Solution, solve, solve_as_requested
 from auctiondsl.watch import Progress, Stopped, Watch
 
 
@@ -47,13 +48,9 @@ class _Solver:
         return seconds
 
     def optimal(self, auction: Auction) -> InnerAuction:
-        found = solve(
-            auction,
-            method="listed",
-            solver=self.name,
-            time_limit=self.remaining(),
-            progress=self.progress,
-        )
+        watch = Watch(self.remaining(), self.progress)
+        request = Request(backend(self.name), watch, like_prices=False)
+        found = solve_as_requested(auction, "listed", request)
         if found.interrupted:
             raise KeyboardInterrupt
         if found.status != "optimal":

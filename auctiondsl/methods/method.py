@@ -20,6 +20,8 @@ class Request:
     gap: Fraction = Fraction(1, 100)
     #: If given, it is asked in place of `gap` whether a lower and an upper bound are close enough.
     enough: Callable[[Fraction, Fraction], bool] | None = None
+    #: Whether like bidders get like prices even in a small auction, which may take a coin.
+    like_prices: bool = True
 
 
 @dataclass

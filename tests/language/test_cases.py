@@ -22,9 +22,10 @@ def label(path: Path) -> str:
 @pytest.mark.parametrize("path", VALID, ids=label)
 def test_a_valid_case_loads(path: Path) -> None:
     auction = load(path)
-    assert sum(chance for _, chance in auction.joint.rows()) == 1
+    joint = auction.prior.boxes.expand() if auction.continuous else auction.joint
+    assert sum(chance for _, chance in joint.rows()) == 1
     assert len(auction.claims) == len(re.findall("(?m)^claim", path.read_text("utf-8")))
-    for support in auction.joint.types:
+    for support in () if auction.continuous else joint.types:
         assert [auction.market.read_type(t) for t in support] == list(support)
 
 

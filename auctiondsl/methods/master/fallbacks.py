@@ -16,6 +16,7 @@ from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
 from auctiondsl.mechanisms.tables import Entry, TableMechanism
 from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.method import Request
 from auctiondsl.methods.prices.compact import Compact
 from auctiondsl.methods.prices.search import search_prices
 from auctiondsl.problem.auction import Auction
@@ -67,7 +68,7 @@ def simple_mechanisms(seats: Seats, watch: Watch) -> list[PriceMechanism | Table
 
 
 def _best_for_one_item(auction: Auction, watch: Watch) -> PriceMechanism:
-    found = search_prices(auction, backend(None), watch)
+    found = search_prices(auction, Request(backend(None), watch))
     best: PriceMechanism = max(found.mechanisms, key=checked_revenue)
     return best
 

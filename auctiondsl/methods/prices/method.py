@@ -7,7 +7,7 @@ from auctiondsl.problem.auction import Auction
 def _search(auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.prices.search import search_prices
 
-    return search_prices(auction, request.backend, request.watch)
+    return search_prices(auction, request)
 
 
 def _needs(auction: Auction) -> str | None:
