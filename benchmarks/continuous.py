@@ -19,7 +19,7 @@ from pathlib import Path
 
 #: By name: bidders, items, the concept and the gap.
 AUCTIONS = {
-    "2x2": (2, 2, "dsic", "0.0049"),
+    "2x2": (2, 2, "dsic", "0.0042"),
     "2x2-bayesian": (2, 2, "bayesian", "0.0025"),
     "3x2": (3, 2, "dsic", "0.025"),
     "3x2-bayesian": (3, 2, "bayesian", "0.003"),
