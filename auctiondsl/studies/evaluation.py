@@ -123,12 +123,20 @@ def _trade(auction: Auction) -> str:
     return "a sale" if worth is None else f"a procurement worth {number_text(worth)}"
 
 
+def _rule(auction: Auction, name: str, other: Auction) -> object:
+    """A rule's field. Lies are listed by types, so only those that both auctions have count."""
+    if name != "lies" or auction.lies is None:
+        return getattr(auction, name)
+    known = list(map(set, other.prior.supports))
+    return {(i, true, report) for i, true, report in auction.lies if {true, report} <= known[i]}
+
+
 def _require_same_rules(old: Auction, new: Auction) -> None:
     if old.procurement != new.procurement:
         message = f"the mechanism is for {_trade(old)}, not {_trade(new)}"
         raise InputError(message, _ONLY_THE_PRIOR, new.places.get("procurement"))
     for rule, name in _SHARED_RULES.items():
-        if rule in new.features and getattr(old, name) != getattr(new, name):
+        if rule in new.features and _rule(old, name, new) != _rule(new, name, old):
             message = f"the mechanism was not designed for this `{rule}`"
             raise InputError(message, _ONLY_THE_PRIOR, new.places.get(rule.split()[0]))
 

@@ -176,6 +176,11 @@ def test_a_mechanism_that_lists_no_profiles(auc, solved, method, concept):
     assert (found["revenue"], found["unseen"]) == (verified["revenue"], "0")
 
 
+def test_the_same_lies_are_the_same_rule_on_fewer_types(auc, solved):
+    proof = solved("param top = 3\nbidders 2\nprior iid(uniform(1..top), 2)\nlies report <= type")
+    assert auc("evaluate", proof, "mine.auc", "--set", "top=2").status == 0
+
+
 def test_a_mechanism_for_continuous_values_runs_on_a_finite_prior(auc, solved):
     proof = solved("bidders 2\nprior iid(interval(0, 1), 2)")
     assert auc("verify", proof, "--against", "mine.auc").status == 0
