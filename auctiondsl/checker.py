@@ -1,6 +1,6 @@
 """The checker's entry points, and the list of all that it can check."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from typing import Any, TypeVar
 
@@ -13,25 +13,36 @@ from auctiondsl.files import PathLike
 from auctiondsl.limits import MAX_PROFILES
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.mechanisms.tables import require_few_bidders
-from auctiondsl.methods.continuous import checking as continuous
-from auctiondsl.methods.myerson import checking as myerson
-from auctiondsl.methods.reduced_form import checking as reduced_form
-from auctiondsl.methods.symmetric import checking as symmetric
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.oracle import OracleFunction, WelfareOracle
 
 K = TypeVar("K", bound=Kind[Any])
 
-_HOMES = (listed, symmetric, reduced_form, myerson, continuous)
-MECHANISMS: list[MechanismKind[Any]] = [kind for home in _HOMES for kind in home.MECHANISMS]
-PROOFS: list[ProofKind[Any]] = [kind for home in _HOMES for kind in home.PROOFS]
+
+def _homes() -> Iterator[Any]:
+    """The modules that hold kinds. Most auctions need only the first, so the rest load late."""
+    yield listed
+    from auctiondsl.methods.continuous import checking as continuous
+    from auctiondsl.methods.myerson import checking as myerson
+    from auctiondsl.methods.reduced_form import checking as reduced_form
+    from auctiondsl.methods.symmetric import checking as symmetric
+
+    yield from (symmetric, reduced_form, myerson, continuous)
 
 
-def kind_of(value: object, kinds: list[K]) -> K:
+def mechanism_kinds() -> Iterator[MechanismKind[Any]]:
+    return (kind for home in _homes() for kind in home.MECHANISMS)
+
+
+def proof_kinds() -> Iterator[ProofKind[Any]]:
+    return (kind for home in _homes() for kind in home.PROOFS)
+
+
+def kind_of(value: object, kinds: Iterable[K]) -> K:
     return next(kind for kind in kinds if type(value) is kind.holds)
 
 
-def _applicable(value: object, kinds: list[K], auction: Auction) -> K:
+def _applicable(value: object, kinds: Iterable[K], auction: Auction) -> K:
     kind = kind_of(value, kinds)
     unknown = auction.unknown_feature(kind.knows)
     require("known-setting", not unknown, f'the kind "{kind.name}" does not cover {unknown}')
@@ -42,7 +53,7 @@ def _applicable(value: object, kinds: list[K], auction: Auction) -> K:
 
 def checked_mechanism(mechanism: Mechanism) -> Achieved:
     """What a mechanism achieves, once it is shown to obey its auction's rules at all bids."""
-    return _applicable(mechanism, MECHANISMS, mechanism.auction).check(mechanism)
+    return _applicable(mechanism, mechanism_kinds(), mechanism.auction).check(mechanism)
 
 
 def checked_revenue(mechanism: Mechanism) -> Fraction:
@@ -51,7 +62,7 @@ def checked_revenue(mechanism: Mechanism) -> Fraction:
 
 def checked_bound(auction: Auction, proof: object) -> Fraction:
     """What the proof shows that no mechanism for the auction does better than."""
-    return _applicable(proof, PROOFS, auction).check(auction, proof)
+    return _applicable(proof, proof_kinds(), auction).check(auction, proof)
 
 
 def check(certificate: Certificate[Any, Any]) -> None:
@@ -79,8 +90,10 @@ def check(certificate: Certificate[Any, Any]) -> None:
 
 
 def certificate_text(certificate: Certificate[Any, Any]) -> Iterator[str]:
-    mechanism = None if certificate.impossible else kind_of(certificate.mechanism, MECHANISMS)
-    return write_document(certificate, mechanism, kind_of(certificate.proof, PROOFS))
+    mechanism = (
+        None if certificate.impossible else kind_of(certificate.mechanism, mechanism_kinds())
+    )
+    return write_document(certificate, mechanism, kind_of(certificate.proof, proof_kinds()))
 
 
 def read_certificate(
@@ -90,4 +103,4 @@ def read_certificate(
     against: Auction | None = None,
 ) -> Certificate[Any, Any]:
     """This settles form alone. `check` decides what is true."""
-    return read_document(path, MECHANISMS, PROOFS, oracle, max_profiles, against)
+    return read_document(path, mechanism_kinds(), proof_kinds(), oracle, max_profiles, against)

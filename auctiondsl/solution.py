@@ -97,10 +97,10 @@ class Solution(Displayed):
     def conflict(self) -> tuple[str, ...]:
         """Where no mechanism meets the rules: a few statements that cannot all hold."""
         from auctiondsl.certificates.explaining import conflict
-        from auctiondsl.checker import PROOFS, kind_of
+        from auctiondsl.checker import kind_of, proof_kinds
 
         proof = self.certificate.proof
-        payments_left = kind_of(proof, PROOFS).payments_left
+        payments_left = kind_of(proof, proof_kinds()).payments_left
         if not self.certificate.impossible or not payments_left:
             return ()
         return conflict(self.auction, proof, payments_left(self.auction.without_objective(), proof))
@@ -109,10 +109,10 @@ class Solution(Displayed):
     def shadow_prices(self) -> tuple["ShadowPrice", ...]:
         """For each requirement, the most that the objective could gain for each unit of slack."""
         from auctiondsl.certificates.explaining import shadow_prices
-        from auctiondsl.checker import PROOFS, kind_of
+        from auctiondsl.checker import kind_of, proof_kinds
 
         proof = self.certificate.proof
-        if self.certificate.impossible or not kind_of(proof, PROOFS).payments_left:
+        if self.certificate.impossible or not kind_of(proof, proof_kinds()).payments_left:
             return ()
         return shadow_prices(self.auction, proof)
 
@@ -280,7 +280,7 @@ def verify(
     that the certificate relies on. With a bare function they are listed in `assumptions`.
     """
     from auctiondsl.certificates.subject import check_oracle, check_subject
-    from auctiondsl.checker import PROOFS, check, kind_of, read_certificate
+    from auctiondsl.checker import check, kind_of, proof_kinds, read_certificate
 
     against = None if against is None else require_auction(against)
     oracles: list[Any] = [oracle] if oracle else []
@@ -295,4 +295,4 @@ def verify(
         if against:
             check_subject(certificate.auction, against)
         check(certificate)
-    return Solution(certificate, method=kind_of(certificate.proof, PROOFS).method)
+    return Solution(certificate, method=kind_of(certificate.proof, proof_kinds()).method)

@@ -1,7 +1,8 @@
 """A whole certificate to and from JSON. It is version 1 whenever version 1 can say it."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from operator import attrgetter
 from typing import Any, TypeVar
 
 from auctiondsl.certificates.format.shapes import (
@@ -70,14 +71,14 @@ def require_format(value: object, name: str, *versions: int) -> int:
     return int(value["version"])
 
 
-def _part(read: dict[str, Any], key: str, kinds: Sequence[Kind[T]], auction: Auction) -> T:
-    value = read[key]
+def _part(read: dict[str, Any], key: str, kinds: Iterable[Kind[T]], auction: Auction) -> T:
+    value, names = read[key], []
     with inside(key):
         for kind in kinds:
             if isinstance(value, dict) and value.get("kind") == kind.name:
                 return kind.read(auction, value)
-        names = " or ".join(brief(kind.name) for kind in kinds)
-        raise InputError(f'expected an object whose "kind" is {names}')
+            names.append(brief(kind.name))
+        raise InputError(f'expected an object whose "kind" is {" or ".join(names)}')
 
 
 def _stated(read: dict[str, Any], key: str) -> Fraction:
@@ -87,8 +88,8 @@ def _stated(read: dict[str, Any], key: str) -> Fraction:
 
 def read_document(
     path: PathLike,
-    mechanisms: Sequence[Kind[Any]],
-    proofs: Sequence[Kind[Any]],
+    mechanisms: Iterable[Kind[Any]],
+    proofs: Iterable[Kind[Any]],
     oracle: OracleFunction | None,
     max_profiles: int,
     against: Auction | None,
@@ -100,7 +101,7 @@ def read_document(
         numbers = ("revenue", "objective", "bound")
         if version == 1:
             numbers = ("revenue", "revenue", "upper_bound")
-            mechanisms, proofs = ([k for k in kinds if k.listed] for kinds in (mechanisms, proofs))
+            mechanisms, proofs = (filter(attrgetter("listed"), k) for k in (mechanisms, proofs))
         keys = ("impossible",) if impossible else (*numbers, "mechanism")
         read = fields(value, "format", "version", *keys, "auction", "proof", optional=["witnesses"])
         with inside("auction"):
