@@ -13,7 +13,7 @@ from auctiondsl.display import Displayed
 from auctiondsl.errors import AuctionError, InputError, StoppedError
 from auctiondsl.exact.arithmetic import Number
 from auctiondsl.exact.numbers import number_text
-from auctiondsl.language.claims.evaluating import Evaluation, evaluate_claim
+from auctiondsl.language.claims.evaluating import Judgement, evaluate_claim
 from auctiondsl.language.claims.quantities import Quantity
 from auctiondsl.language.claims.reading import WrittenClaim
 from auctiondsl.language.claims.sides import sides_text
@@ -114,7 +114,7 @@ class Prover:
             claim.text, claim.place.line, _STATUSES[found.truth], values, bounds, reasons
         )
 
-    def evaluation(self, claim: Claim) -> Evaluation:
+    def evaluation(self, claim: Claim) -> Judgement:
         assert isinstance(claim, WrittenClaim)
         return evaluate_claim(claim, self._auction, self._measure)
 
@@ -215,7 +215,7 @@ class Prover:
                     return False
         return True
 
-    def _refined(self, found: Evaluation) -> bool:
+    def _refined(self, found: Judgement) -> bool:
         """Narrow the widest bounds that an open claim used, if any can still be narrowed."""
         keys = [_same_optimum(q) for q, value in found.used.values() if isinstance(value, Bounds)]
         solutions = {key: self._solutions[key] for key in keys if key.auction.continuous}

@@ -47,8 +47,8 @@ def _simple(recipe: SimpleRecipe, auction: Auction, optimal: Optimiser, watch: W
 
 
 def _menu_on_intervals(recipe: MenuRecipe, auction: Auction) -> Mechanism:
-    from auctiondsl.methods.continuous.mechanisms.menus import Menu
-    from auctiondsl.methods.continuous.mechanisms.running import Option
+    from auctiondsl.methods.continuous.mechanisms.menus import BuyerMenu
+    from auctiondsl.methods.continuous.mechanisms.running import Deal
 
     auction.require_known("the revenue of a menu", "interval", "procurement")
     options = []
@@ -59,8 +59,8 @@ def _menu_on_intervals(recipe: MenuRecipe, auction: Auction) -> Mechanism:
                 raise InputError(f"this menu is not feasible: {fault}")
             if auction.valuation == "unit-demand" and sum(chances) > 1:
                 raise InputError("with intervals, a unit-demand buyer's chances sum to 1 at most")
-            options.append(Option(chances, Fraction(price)))
-    return Menu(auction, tuple(options))
+            options.append(Deal(chances, Fraction(price)))
+    return BuyerMenu(auction, tuple(options))
 
 
 def recipe_conduct(recipe: Recipe, profiles: Profiles, optimal: Optimiser, watch: Watch) -> Conduct:

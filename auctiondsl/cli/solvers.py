@@ -21,7 +21,7 @@ def run(args: Namespace) -> int:
         terminal.say_json({"default": DEFAULT, "solvers": list(map(vars, known))})
         return terminal.DONE
     rows = [
-        (s.name, "found" + ", the default" * (s.name == DEFAULT), "")
+        (s.name, "found, the default" if s.name == DEFAULT else "found", "")
         if s.found
         else (s.name, "not found", s.install)
         for s in known

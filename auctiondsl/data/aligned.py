@@ -20,7 +20,7 @@ _WORDS = re.compile(_WORD)
 _PHRASES = re.compile(rf"{_WORD}(?: {_WORD})*")
 
 
-class Columns(NamedTuple):
+class Alignment(NamedTuple):
     #: The line that the table starts on. Any before it are a title.
     start: int
     #: The stretch of the line that each column covers, over the first rows.
@@ -42,7 +42,7 @@ def _spans(cells: re.Pattern[str], line: str) -> list[Span]:
     return [cell.span() for cell in cells.finditer(line)]
 
 
-def aligned_columns(text: str, name: str, has_commas: bool) -> Columns | None:
+def aligned_columns(text: str, name: str, has_commas: bool) -> Alignment | None:
     """The columns of the text, if spaces make several."""
     top = {k: line for k, line in enumerate(map(_bare, top_lines(text)), 1) if line.strip()}
     numbers, lines = list(top), list(top.values())
@@ -63,7 +63,7 @@ def aligned_columns(text: str, name: str, has_commas: bool) -> Columns | None:
         return None
     if header and not wide:
         _require_no_grouped_thousands(name, header, rows, numbers[first])
-    return Columns(numbers[max(first - 1, 0)], extents, wide, indexed)
+    return Alignment(numbers[max(first - 1, 0)], extents, wide, indexed)
 
 
 def _extents(lines: Sequence[str]) -> tuple[list[Span], bool]:
@@ -123,7 +123,7 @@ class Aligned:
     delimiter = " "
     advice = 'Spaces were taken to separate its columns; delimiter=";" would say otherwise.'
 
-    def __init__(self, text: str, name: str, notes: list[str], columns: Columns) -> None:
+    def __init__(self, text: str, name: str, notes: list[str], columns: Alignment) -> None:
         self.name, self.notes = name, notes
         self._lines = text.split("\n")
         self._columns = columns

@@ -13,7 +13,7 @@ from auctiondsl.files import PathLike, read_bytes
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.python_values import to_python
 from auctiondsl.language.evaluation.scope import Scope
-from auctiondsl.language.statements import Reader, parameter_names
+from auctiondsl.language.statements import StatementReader, parameter_names
 from auctiondsl.language.syntax.parser import parse_file, parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.vocabulary import FORMS
@@ -38,7 +38,7 @@ def load(
 ) -> Auction:
     """Read an `.auc` file. An override is a `param`'s new value, or an expression as a `str`."""
     source, notes = _read(path)
-    reader = Reader(source, overrides, Path(path).parent, max_profiles)
+    reader = StatementReader(source, overrides, Path(path).parent, max_profiles)
     return reader.read(printable(Path(path).name), notes)
 
 
@@ -54,7 +54,7 @@ def parse(
     if not isinstance(text, str):
         message = f"expected the text of an .auc file, not {type(text).__name__}"
         raise InputError(message, "Read a file with load.")
-    reader = Reader(Source(text, name), overrides, Path(folder or ""), max_profiles)
+    reader = StatementReader(Source(text, name), overrides, Path(folder or ""), max_profiles)
     return reader.read(Path(name).name)
 
 

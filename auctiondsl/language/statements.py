@@ -61,7 +61,7 @@ def unchecked_auction(scope: Scope, **rules: Any) -> Auction:
     )
 
 
-class Reader:
+class StatementReader:
     def __init__(
         self, source: Source, overrides: Mapping[str, object], folder: Path, max_profiles: int
     ) -> None:
@@ -268,7 +268,7 @@ def _reread(
     max_profiles: int,
     changes: Mapping[str, Evaluated],
 ) -> Auction:
-    return Reader(source, {**overrides, **changes}, folder, max_profiles).read(source.name)
+    return StatementReader(source, {**overrides, **changes}, folder, max_profiles).read(source.name)
 
 
 def _spelling(node: Node) -> str:

@@ -49,18 +49,18 @@ class Candidate:
 
 def candidates(sample: Sample) -> list[Candidate]:
     """Those that make sense for these bidders."""
-    rivals = sample.bidders > 1
-    named = rivals and not sample.anonymous
+    contested = sample.bidders > 1
+    named = contested and not sample.anonymous
     all_seated = seats_for(sample.bidders) == sample.bidders
     every: list[tuple[bool, str, Callable[[Training], Rule]]] = [
         (True, SECOND_PRICE, lambda t: Reserves.second_price(t.real.auction)),
         (True, "reserve", lambda t: fixed_reserve(t.smooth)),
-        (rivals, "markup", lambda t: t.reserves()),
-        (rivals, "regression", lambda t: t.reserves(regression=True)),
-        (rivals, "lookahead", lambda t: t.reserves(banded=True)),
+        (contested, "markup", lambda t: t.reserves()),
+        (contested, "regression", lambda t: t.reserves(regression=True)),
+        (contested, "lookahead", lambda t: t.reserves(banded=True)),
         (named, "regression by bidder", lambda t: t.reserves(**_BY_BIDDER)),
-        (rivals, "regression lookahead", lambda t: t.reserves(**_BY_BIDDER, banded=True)),
-        (rivals, "Myerson", lambda t: myerson(t.smooth)),
+        (contested, "regression lookahead", lambda t: t.reserves(**_BY_BIDDER, banded=True)),
+        (contested, "Myerson", lambda t: myerson(t.smooth)),
         (named, "weighted lookahead", Training.weighted),
         (True, "optimum" if all_seated else "top-two optimum", Training.optimum),
     ]

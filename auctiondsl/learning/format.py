@@ -26,7 +26,6 @@ from auctiondsl.learning.evidence import QUANTILES, SECOND_PRICE, Evidence, Tria
 from auctiondsl.learning.rules import (
     ONE,
     Band,
-    Ladder,
     LearntMechanism,
     Power,
     PriceTable,
@@ -34,6 +33,7 @@ from auctiondsl.learning.rules import (
     Reserves,
     Rule,
     Scores,
+    Steps,
     without_prior,
 )
 from auctiondsl.limits import MAX_LEARNT_BIDDERS, MAX_PROFILES
@@ -130,9 +130,9 @@ def _reserves(value: object, bidders: int) -> Reserves:
     return Reserves(_each(number, read["weights"], bidders), reserves)
 
 
-def _ladder(value: object) -> Ladder:
+def _ladder(value: object) -> Steps:
     steps = [_each(number, step, 2) for step in listed(fields(value, "steps")["steps"])]
-    return Ladder(tuple(bid for bid, _ in steps), tuple(score for _, score in steps))
+    return Steps(tuple(bid for bid, _ in steps), tuple(score for _, score in steps))
 
 
 def _scores(value: object, bidders: int) -> Scores:

@@ -20,7 +20,7 @@ from auctiondsl.presentation.text import bidder_name, decimal, some
 from auctiondsl.problem.auction import Auction
 
 
-class Terms(NamedTuple):
+class Vocabulary(NamedTuple):
     """The words that differ between a sale and a procurement."""
 
     best: str
@@ -29,10 +29,10 @@ class Terms(NamedTuple):
     beyond: str
 
 
-def terms(auction: Auction) -> Terms:
+def terms(auction: Auction) -> Vocabulary:
     if auction.procurement is None:
-        return Terms("highest", "pays", "more", "above")
-    return Terms("lowest", "is paid", "less", "below")
+        return Vocabulary("highest", "pays", "more", "above")
+    return Vocabulary("lowest", "is paid", "less", "below")
 
 
 def figure(value: Fraction) -> str:

@@ -12,7 +12,7 @@ from scipy.optimize import isotonic_regression
 
 from auctiondsl.exact.grid import Grid
 from auctiondsl.learning.earning import cells, floats, seated
-from auctiondsl.learning.rules import ZERO, Ladder, PriceTable, Scores
+from auctiondsl.learning.rules import ZERO, PriceTable, Scores, Steps
 from auctiondsl.learning.sample import Floats, Sample, quantiles, rounded
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.problem.auction import Auction
@@ -38,13 +38,13 @@ def _grid(sample: Sample, values: Floats, weights: Floats, count: int) -> tuple[
     return (ZERO, *sorted({value for value in exact if value > 0}))
 
 
-def _ladder(sample: Sample, values: Floats, weights: Floats) -> Ladder:
+def _ladder(sample: Sample, values: Floats, weights: Floats) -> Steps:
     """The values at which the ironed virtual value rises, from where it is positive."""
     grid = _grid(sample, values, weights, _STEPS)
     mass = np.bincount(cells(grid, values), weights, len(grid))
     kept = np.flatnonzero(mass[1:]) + 1
     if not len(kept):
-        return Ladder((), ())
+        return Steps((), ())
     mass = mass[kept]
     revenue_at = floats(grid)[kept] * mass[::-1].cumsum()[::-1]
     virtual = -np.diff(revenue_at, append=0) / mass
@@ -52,7 +52,7 @@ def _ladder(sample: Sample, values: Floats, weights: Floats) -> Ladder:
     for k, score in zip(kept, isotonic_regression(virtual, weights=mass).x, strict=True):
         if score > 0:
             steps.setdefault(rounded(score, 4), grid[k])
-    return Ladder(tuple(steps.values()), tuple(steps))
+    return Steps(tuple(steps.values()), tuple(steps))
 
 
 def myerson(smooth: Sample) -> Scores:

@@ -117,7 +117,7 @@ class Reserves:
         return {leader: max(threshold, reserve)}
 
 
-class Ladder(NamedTuple):
+class Steps(NamedTuple):
     """A bid has the score of the highest step that it reaches. Below the first it cannot win."""
 
     bids: tuple[Fraction, ...]
@@ -128,7 +128,7 @@ class Ladder(NamedTuple):
 class Scores:
     """Myerson's form. The highest score wins, the earlier of equals, at her least winning step."""
 
-    ladders: tuple[Ladder, ...]
+    ladders: tuple[Steps, ...]
 
     def prices(self, auction: Auction, bids: Profile) -> dict[int, Fraction]:
         ranking = sorted(

@@ -72,7 +72,7 @@ def require_few_digits(groups: Sequence[Group]) -> None:
         raise LimitError(f"{size}; the limit is {MAX_SWEPT_DIGITS:,} digits in all", hint)
 
 
-class Sweep:
+class Descent:
     """Goes down an order of priority, in which the first type that some bidder has wins.
 
     Chances are whole numbers over `denominator`.
@@ -108,7 +108,7 @@ class Sweep:
         own: int = (high - low) // weight if weight else count * before ** (count - 1)
         return others * own
 
-    def copy(self) -> "Sweep":
+    def copy(self) -> "Descent":
         other = copy.copy(self)
         other.left = self.left.copy()
         return other
@@ -137,7 +137,7 @@ def expected_highest(groups: Sequence[Group], scores: Sequence[Sequence[Fraction
     for place, (score, g, weight) in zip(places, positive, strict=True):
         tiers[place, g] += weight
         score_at[place] = score
-    sweep, sums = Sweep(groups), defaultdict[int, int](int)
+    sweep, sums = Descent(groups), defaultdict[int, int](int)
     for (place, g), weight in sorted(tiers.items(), reverse=True):
         # A virtual value has its tier's weight in its denominator, so this product is short.
         top, bottom = (weight * score_at[place]).as_integer_ratio()

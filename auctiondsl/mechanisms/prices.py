@@ -16,7 +16,7 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Profile
 
 #: Prices, each with its chance, from the lowest.
-Menu = Sequence[tuple[Fraction, Fraction]]
+RandomPrice = Sequence[tuple[Fraction, Fraction]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -137,11 +137,11 @@ class Extended(Mechanism):
         pairs = zip(self.auction.joint.types, bids, strict=True)
         return [bisect_right(support, bid) - 1 for support, bid in pairs]
 
-    def _offers(self, bidder: int, point: Sequence[int]) -> Menu:
+    def _offers(self, bidder: int, point: Sequence[int]) -> RandomPrice:
         line = (*point[:bidder], *point[bidder + 1 :])
         return [offer for offer in self.plain.menus[bidder].get(line, ()) if offer[1]]
 
-    def _last_resort(self, bidder: int, bids: Profile, point: Sequence[int]) -> Menu:
+    def _last_resort(self, bidder: int, bids: Profile, point: Sequence[int]) -> RandomPrice:
         """The price for a bidder with no offer, if she is highest."""
         if bidder not in self._takers:
             self._takers[bidder] = _Takers(self.plain, bidder)
@@ -181,7 +181,7 @@ def price_mechanism(
     return PriceMechanism(auction, tuple(BidTable(keys[k], chances.take(k)) for k in own))
 
 
-def sales(bids: Profile, menus: Sequence[Menu]) -> Iterator[Outcome]:
+def sales(bids: Profile, menus: Sequence[RandomPrice]) -> Iterator[Outcome]:
     """Each bidder takes any price of hers that her bid reaches."""
     left = Fraction(1)
     for i, (bid, menu) in enumerate(zip(bids, menus, strict=True)):

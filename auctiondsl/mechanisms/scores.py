@@ -14,7 +14,7 @@ import numpy as np
 
 from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, sums_by, times, total
 from auctiondsl.mechanisms.formulas import Part, parts_of
-from auctiondsl.mechanisms.groups import Group, Sweep, ranks, runs, sum_by_denominator
+from auctiondsl.mechanisms.groups import Descent, Group, ranks, runs, sum_by_denominator
 from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import Performance
 from auctiondsl.mechanisms.prices import sale
@@ -133,7 +133,7 @@ class ScoreAuction(Mechanism):
             ladder = self.ladders[group.members[0]]
             weights = _by_step(ladder, group, group.marginal.weights)
             order += zip(self._ranks[ladder][1:], itertools.repeat(-g), weights, strict=False)
-        sweep, found = Sweep(groups), [list[int]() for _ in groups]
+        sweep, found = Descent(groups), [list[int]() for _ in groups]
         for _, minus_g, weight in sorted(order, reverse=True):
             found[-minus_g].append(sweep.take(-minus_g, weight))
         return [own[::-1] for own in found], sweep.denominator

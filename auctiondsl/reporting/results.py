@@ -215,15 +215,15 @@ def statement(solution: Solution) -> str:
     """What the checker has established."""
     auction = solution.auction
     kind = "deterministic truthful" if auction.deterministic else "truthful-in-expectation"
-    rivals = f"{'Bayesian truthful' if auction.bayesian else kind} mechanism"
+    competitor = f"{'Bayesian truthful' if auction.bayesian else kind} mechanism"
     if solution.status == "impossible":
-        return f"No {rivals} meets all the rules."
+        return f"No {competitor} meets all the rules."
     if auction.deterministic:
-        rivals += ", nor any lottery over them,"
+        competitor += ", nor any lottery over them,"
     reached, bound = _bound_texts(solution)
     name, beyond = objective_name(auction), "less" if auction.objective.minimize else "more"
     does = "earns" if name == "revenue" else f"makes {name}"
     return (
         f"The mechanism is {_obeyed(auction)}, and {does} {reached}.\n"
-        f"No such {rivals} {does} {beyond} than {bound}."
+        f"No such {competitor} {does} {beyond} than {bound}."
     )

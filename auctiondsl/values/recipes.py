@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from auctiondsl.errors import Place
-from auctiondsl.values.value import Described, Value
+from auctiondsl.values.value import Unwritten, Value
 
 SIMPLE_AUCTIONS = (
     *("second_price", "best_reserve", "posted_price", "myerson"),
@@ -13,7 +13,7 @@ SIMPLE_AUCTIONS = (
 
 
 @dataclass(frozen=True)
-class Recipe(Described):
+class Recipe(Unwritten):
     #: What to call it: its name, or else how it is written.
     text: str = field(compare=False)
     place: Place | None = field(compare=False)

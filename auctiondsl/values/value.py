@@ -12,7 +12,7 @@ from auctiondsl.problem.types import Oxs, Type, Xor, type_text
 from auctiondsl.values.distributions import Distribution
 
 #: A `Number`, text, a `Label`, a tuple of values, an `Oxs`, an `Xor`, a `Distribution`,
-#: a `FeasibleSet`, a `Cell`, or something `Described`.
+#: a `FeasibleSet`, a `Cell`, or something `Unwritten`.
 Value: TypeAlias = Any
 
 _LONGEST = 60
@@ -57,7 +57,7 @@ class Label(str):
         return first
 
 
-class Described(ABC):
+class Unwritten(ABC):
     """A value that has no written form."""
 
     @abstractmethod
@@ -65,7 +65,7 @@ class Described(ABC):
         """Such as `a mechanism`."""
 
 
-class Unknown(Described):
+class Unknown(Unwritten):
     """It stands for a number that is not known, and takes part in arithmetic all the same."""
 
     @classmethod
@@ -107,7 +107,7 @@ def _pieces(value: Value, items: tuple[str, ...]) -> Iterator[str]:
         yield ")"
     elif isinstance(value, Label):
         yield value
-    elif isinstance(value, Described):
+    elif isinstance(value, Unwritten):
         yield value.description()
     elif isinstance(value, str):
         yield f'"{value}"'

@@ -26,7 +26,7 @@ from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.supply import Described
 from auctiondsl.methods.prices.compact import Compact
 from auctiondsl.methods.prices.min_cut import solve_by_min_cut
-from auctiondsl.methods.prices.symmetry import Folded, is_symmetric
+from auctiondsl.methods.prices.symmetry import FoldedPrices, is_symmetric
 from auctiondsl.problem.priors.finite import Joint, Symmetric
 from auctiondsl.watch import Watch
 
@@ -74,7 +74,7 @@ def test_folding_equals_the_lp(seed, bidders):
     auction = replace(base, prior=Symmetric(base.joint))
     assert is_symmetric(auction.joint)
     compact = Compact(auction)
-    folded = Folded(compact)
+    folded = FoldedPrices(compact)
     optimum = folded.unfold(plain(folded.program))
     assert_optimal(compact.program, optimum)
     assert optimum.value == plain(compact.program).value

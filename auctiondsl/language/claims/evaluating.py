@@ -24,7 +24,7 @@ from auctiondsl.language.evaluation.loops import with_variables
 from auctiondsl.language.forms.numbers import operands, rounded
 from auctiondsl.language.script import script_of
 from auctiondsl.language.syntax.source import Source, Span
-from auctiondsl.language.syntax.tree import Call, Comparison, Logic, Name, Node, negated
+from auctiondsl.language.syntax.tree import Call, Logic, Name, Node, Relation, negated
 from auctiondsl.problem.auction import Auction
 from auctiondsl.values.bounds import MAYBE, Bounds, Undecided, absolute, compared, rising, truth
 from auctiondsl.values.distributions import Distribution
@@ -51,7 +51,7 @@ class Sides(NamedTuple):
 
 
 @dataclass
-class Evaluation:
+class Judgement:
     #: None if nothing can be said of it.
     value: Number | Bounds | None = None
     #: The quantities that it used, by what it calls them.
@@ -77,7 +77,7 @@ def _wanted(node: Node, holds: bool = True) -> Iterator[tuple[int, bool]]:
     elif isinstance(node, Logic):
         for operand in node.operands:
             yield from _wanted(operand, holds)
-    elif isinstance(node, Comparison):
+    elif isinstance(node, Relation):
         yield id(node), holds
 
 
@@ -88,7 +88,7 @@ class _Inquiry:
     auction: Auction
     measure: Measure
     wanted: Mapping[int, bool]
-    found: Evaluation = field(default_factory=Evaluation)
+    found: Judgement = field(default_factory=Judgement)
 
 
 class _Change(NamedTuple):
@@ -193,7 +193,7 @@ class _ClaimEvaluator(Evaluator):
         self._inquiry.found.used[quantity.label] = quantity, value
         return value if isinstance(value, Bounds) else simplest(value)
 
-    def comparison(self, node: Comparison) -> Value:
+    def comparison(self, node: Relation) -> Value:
         found, result = self._inquiry.found, True
         left = self.value(node.operands[0])
         for sign, pair in zip(node.operators, itertools.pairwise(node.operands), strict=True):
@@ -247,7 +247,7 @@ def recipe_at(evaluator: Evaluator, node: Node) -> Recipe:
     return value
 
 
-def evaluate_claim(claim: WrittenClaim, auction: Auction, measure: Measure) -> Evaluation:
+def evaluate_claim(claim: WrittenClaim, auction: Auction, measure: Measure) -> Judgement:
     """It asks `measure` only for the quantities that it needs."""
     inquiry = _Inquiry(auction, measure, dict(_wanted(claim.node)))
     try:

@@ -18,10 +18,10 @@ from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.language.syntax.tree import (
     Call,
-    Comparison,
     Logic,
     Name,
     Node,
+    Relation,
     children,
     negated,
 )
@@ -68,7 +68,7 @@ def uncompared(evaluator: Evaluator, node: Node) -> Node | None:
 
 
 def _compares(evaluator: Evaluator, node: Node, seen: set[str]) -> bool:
-    if isinstance(node, Comparison):
+    if isinstance(node, Relation):
         return True
     if isinstance(node, Name):
         return node.text == "possible"

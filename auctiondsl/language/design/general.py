@@ -14,7 +14,7 @@ from auctiondsl.problem.types import Lot, Profile, Type
 from auctiondsl.values.value import Label, Value, as_value, described, is_number, shown
 from auctiondsl.wording import listing
 
-Row = tuple[Fraction, ...]
+Worths = tuple[Fraction, ...]
 
 
 def read_outcomes(evaluator: Evaluator, nodes: Sequence[Node]) -> tuple[Lot, ...]:
@@ -119,11 +119,11 @@ def general_market(
 
 def _rows(
     scope: Scope, seat: int, formula: Formula, support: Sequence[Type], profiles: Sequence[Profile]
-) -> dict[Type | Profile, Row]:
+) -> dict[Type | Profile, Worths]:
     """What each outcome is worth to a bidder: at each of the profiles, or if none, of her types."""
     outcomes, bidder = outcome_values(scope.outcomes), scope.bidder(seat)
 
-    def row(own: Type, **more: Value) -> Row:
+    def row(own: Type, **more: Value) -> Worths:
         given = {"bidder": bidder, "type": as_value(own), **more}
         return tuple(formula.at({**given, "outcome": outcome}) for outcome in outcomes)
 
@@ -135,9 +135,9 @@ def _rows(
     return {profile: by_type[profile[seat]] for profile in profiles} if profiles else by_type
 
 
-def _by_own_type(seat: int, rows: Mapping[Profile, Row]) -> dict[Type, Row] | None:
+def _by_own_type(seat: int, rows: Mapping[Profile, Worths]) -> dict[Type, Worths] | None:
     """The same table by the bidder's own type, unless the others' types matter."""
-    by_type: dict[Type, Row] = {}
+    by_type: dict[Type, Worths] = {}
     for profile, row in rows.items():
         if by_type.setdefault(profile[seat], row) != row:
             return None

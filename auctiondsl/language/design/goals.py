@@ -11,11 +11,11 @@ from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.loops import each
 from auctiondsl.language.syntax.source import Span
 from auctiondsl.language.syntax.tree import (
-    Comparison,
     Comprehension,
     For,
     Logic,
     Node,
+    Relation,
     Statement,
     target_names,
 )
@@ -50,7 +50,7 @@ def _at_each_profile(
 
 def read_objective(outer: Evaluator, statement: Statement, auction: Auction) -> Objective:
     evaluator, (node,) = LinearEvaluator(outer, auction), statement.values
-    if isinstance(node, Comparison):
+    if isinstance(node, Relation):
         hint = "Put a comparison on a line of its own, after require."
         raise evaluator.source.error(node, "an objective cannot be a comparison", hint)
     rows = _at_each_profile(
@@ -86,14 +86,14 @@ def _conditions(evaluator: Evaluator, statement: Statement) -> str:
     return "".join(f" if {evaluator.source.on_one_line(node)}" for node in on_types)
 
 
-def _links(evaluator: Evaluator, node: Node) -> Iterator[Comparison]:
+def _links(evaluator: Evaluator, node: Node) -> Iterator[Relation]:
     """The comparisons of two sides that a chain, or an `and` of chains, is made of."""
     error = evaluator.source.error
     if isinstance(node, Logic) and not node.decisive:
         for operand in node.operands:
             yield from _links(evaluator, operand)
         return
-    if not isinstance(node, Comparison):
+    if not isinstance(node, Relation):
         hint = "Compare two sides with <=, >= or ==, as in: require revenue >= 0"
         raise error(node, "a requirement is one comparison, or several with and", hint)
     for sign, (left, right) in zip(node.operators, itertools.pairwise(node.operands), strict=True):
@@ -106,11 +106,11 @@ def _links(evaluator: Evaluator, node: Node) -> Iterator[Comparison]:
             raise error(
                 Span(left.start, right.end), "a requirement cannot use !=", "Write <=, >= or ==."
             )
-        yield Comparison(left.start, right.end, (sign,), (left, right))
+        yield Relation(left.start, right.end, (sign,), (left, right))
 
 
 def _slacks(
-    evaluator: Evaluator, statement: Statement, link: Comparison, auction: Auction
+    evaluator: Evaluator, statement: Statement, link: Relation, auction: Auction
 ) -> dict[tuple[tuple[str, Value], ...], Linear]:
     """The slack for each setting of the loops' variables. It is 0 where a condition fails."""
     clauses = statement.clauses

@@ -5,7 +5,7 @@ from functools import partial
 from auctiondsl.errors import InputError
 from auctiondsl.language.evaluation.scope import WorkLimit
 from auctiondsl.values.distributions import Distribution
-from auctiondsl.values.value import Cell, Described, Label, Unknown, Value, described, is_number
+from auctiondsl.values.value import Cell, Label, Unknown, Unwritten, Value, described, is_number
 
 
 def equal(left: Value, right: Value, work: WorkLimit) -> bool:
@@ -42,4 +42,4 @@ def _by_position(left: Value, right: Value) -> bool:
 def _by_value(left: Value, right: Value) -> bool:
     if isinstance(left, str):
         return isinstance(right, str)
-    return type(left) is type(right) and not isinstance(left, Distribution | Described)
+    return type(left) is type(right) and not isinstance(left, Distribution | Unwritten)

@@ -49,7 +49,7 @@ class Arithmetic(NamedTuple):
     operands: tuple["Node", ...]
 
 
-class Comparison(NamedTuple):
+class Relation(NamedTuple):
     start: int
     end: int
     operators: tuple[str, ...]
@@ -70,10 +70,10 @@ class Call(NamedTuple):
     end: int
     function: Name
     arguments: tuple["Node", ...]
-    options: tuple["Option", ...]
+    options: tuple["Keyword", ...]
 
 
-class Member(NamedTuple):
+class Indexing(NamedTuple):
     """`sequence[position]`."""
 
     start: int
@@ -91,7 +91,7 @@ class Braces(NamedTuple):
     rows: tuple["Row | LiteralRows", ...]
 
 
-class Option(NamedTuple):
+class Keyword(NamedTuple):
     name: Name
     value: "Node"
 
@@ -148,10 +148,10 @@ Node: TypeAlias = (
     | Comprehension
     | Range
     | Arithmetic
-    | Comparison
+    | Relation
     | Logic
     | Call
-    | Member
+    | Indexing
     | Braces
 )
 
@@ -176,11 +176,11 @@ def children(node: Node, bound: frozenset[str]) -> Iterator[tuple[Node, frozense
     match node:
         case Listing(elements=parts) | Logic(operands=parts):
             yield from ((part, bound) for part in parts)
-        case Arithmetic(operands=parts) | Comparison(operands=parts):
+        case Arithmetic(operands=parts) | Relation(operands=parts):
             yield from ((part, bound) for part in parts)
         case Range(first=first, last=last, step=step):
             yield from ((part, bound) for part in (first, last, step))
-        case Member(sequence=sequence, position=position):
+        case Indexing(sequence=sequence, position=position):
             yield from ((part, bound) for part in (sequence, position))
         case Call(arguments=arguments, options=options):
             yield from ((part, bound) for part in (*arguments, *(o.value for o in options)))
@@ -232,6 +232,6 @@ def is_choice(node: Node) -> bool:
 def negated(node: Node) -> Node | None:
     """The x of `not x`, which the parser writes as 0 == an `or` of x alone."""
     match node:
-        case Comparison(operands=(Constant(), Logic(operands=(inner,)))):
+        case Relation(operands=(Constant(), Logic(operands=(inner,)))):
             return inner
     return None

@@ -4,7 +4,7 @@ from auctiondsl.data.dates import ORDERS
 from auctiondsl.data.files import Format
 from auctiondsl.errors import did_you_mean
 from auctiondsl.language.evaluation.evaluator import Evaluator
-from auctiondsl.language.syntax.tree import Call, Constant, Listing, Name, Node, Option
+from auctiondsl.language.syntax.tree import Call, Constant, Keyword, Listing, Name, Node
 from auctiondsl.wording import listing
 
 EXPRESSIONS = ("profile", "weight", "value", "where")
@@ -14,7 +14,7 @@ OPTIONS = (*EXPRESSIONS, *LABELS, *Format._fields)
 
 def read_options(evaluator: Evaluator, call: Call) -> dict[str, Node]:
     error = evaluator.source.error
-    given: dict[str, Option] = {}
+    given: dict[str, Keyword] = {}
     for option in call.options:
         name = option.name.text
         if name not in OPTIONS:

@@ -17,7 +17,7 @@ from auctiondsl.exact.ratios import Mask, Ratios, Unsupported
 from auctiondsl.language.evaluation.evaluator import Evaluator
 from auctiondsl.language.evaluation.lanes import Cells
 from auctiondsl.language.evaluation.vectorised import Frame
-from auctiondsl.language.syntax.tree import Member, Name, Node, children, free_names
+from auctiondsl.language.syntax.tree import Indexing, Name, Node, children, free_names
 from auctiondsl.values.distributions import Block, blocks_of
 from auctiondsl.values.value import Cell, Value, is_number, shown
 from auctiondsl.wording import counted
@@ -176,6 +176,6 @@ class Selection:
 
 def _is_position(name: Name, node: Node) -> bool:
     """Whether the name picks a member, as in `scale[ann]`. Elsewhere a bidder's means a column."""
-    if isinstance(node, Member) and node.position == name:
+    if isinstance(node, Indexing) and node.position == name:
         return True
     return any(_is_position(name, child) for child, _ in children(node, frozenset()))

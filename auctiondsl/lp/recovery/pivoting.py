@@ -73,7 +73,9 @@ class _Tableau:
 
     def reach(self, k: int, rising: bool) -> fmpq | None:
         """How far a variable moves before it meets a bound, from either side."""
-        bounds = [0] * (k not in self.free) + [1] * (k in self.capped)
+        bounds = [] if k in self.free else [0]
+        if k in self.capped:
+            bounds.append(1)
         ahead = [b - self.value[k] if rising else self.value[k] - b for b in bounds]
         if not self.wants(k):
             ahead = ahead[1:] if rising else ahead[:1]

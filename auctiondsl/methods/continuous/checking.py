@@ -73,13 +73,13 @@ def _proof(
 MECHANISMS: tuple[MechanismKind[Any], ...] = (
     _mechanism(
         "continuous scores",
-        scores.ScoreAuction,
+        scores.LinearScoreAuction,
         stored.read_scores,
         stored.written_scores,
         scores.check_scores,
     ),
     _mechanism(
-        "continuous menu", menus.Menu, stored.read_menu, stored.written_menu, menus.check_menu
+        "continuous menu", menus.BuyerMenu, stored.read_menu, stored.written_menu, menus.check_menu
     ),
     _mechanism(
         "posted prices",
@@ -114,7 +114,7 @@ PROOFS: tuple[ProofKind[Any], ...] = (
     ),
     _proof(
         "interim flows",
-        proofs.InterimProof,
+        proofs.InterimFlows,
         stored_proofs.read_interim,
         stored_proofs.written_interim,
         proofs.interim_bound,

@@ -9,12 +9,12 @@ from typing import Any
 from auctiondsl.certificates.proofs import Certificate
 from auctiondsl.methods.continuous import pictures
 from auctiondsl.methods.continuous.bounds.flows import Flow
-from auctiondsl.methods.continuous.bounds.proofs import InterimProof, JointProof
+from auctiondsl.methods.continuous.bounds.proofs import InterimFlows, JointProof
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction
-from auctiondsl.methods.continuous.mechanisms.menus import Menu
+from auctiondsl.methods.continuous.mechanisms.menus import BuyerMenu
 from auctiondsl.methods.continuous.mechanisms.posted import PostedPrices
-from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Option
-from auctiondsl.methods.continuous.mechanisms.scores import Sale, Score, ScoreAuction
+from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Deal
+from auctiondsl.methods.continuous.mechanisms.scores import LinearScoreAuction, Sale, Score
 from auctiondsl.methods.continuous.mechanisms.tiers import TierAuction
 from auctiondsl.methods.continuous.search.climbing import last_place
 from auctiondsl.methods.continuous.setting import setting_of
@@ -47,9 +47,9 @@ _SAMPLES = 9
 
 
 def mechanism_blocks(mechanism: ContinuousMechanism) -> list[Block]:
-    if isinstance(mechanism, Menu):
+    if isinstance(mechanism, BuyerMenu):
         return _menu_blocks(mechanism)
-    if isinstance(mechanism, ScoreAuction):
+    if isinstance(mechanism, LinearScoreAuction):
         return [block for sale in mechanism.sales for block in _sale_blocks(mechanism, sale)]
     if isinstance(mechanism, PostedPrices):
         return _posted_blocks(mechanism)
@@ -57,7 +57,7 @@ def mechanism_blocks(mechanism: ContinuousMechanism) -> list[Block]:
     return _mesh_blocks(mechanism)
 
 
-def _goods(auction: Auction, option: Option) -> str:
+def _goods(auction: Auction, option: Deal) -> str:
     sure = frozenset(item for item, chance in enumerate(option.chances) if chance == 1)
     parts = [lot_text(auction, sure)] if sure else []
     for item, chance in enumerate(option.chances):
@@ -66,7 +66,7 @@ def _goods(auction: Auction, option: Option) -> str:
     return (", or " if setting_of(auction).unit_demand else ", and ").join(parts) or "nothing"
 
 
-def _menu_blocks(menu: Menu) -> list[Block]:
+def _menu_blocks(menu: BuyerMenu) -> list[Block]:
     rows = [
         (option_letter(k), money(option.price), _goods(menu.auction, option), percent(share))
         for k, (option, share) in enumerate(zip(menu.options, menu.shares, strict=True))
@@ -85,7 +85,7 @@ def _posted_blocks(mechanism: PostedPrices) -> list[Block]:
     return [Table(caption, ("", *items), rows[:_ROWS], range(1, len(items) + 1), len(rows))]
 
 
-def _sale_blocks(mechanism: ScoreAuction, sale: Sale) -> list[Block]:
+def _sale_blocks(mechanism: LinearScoreAuction, sale: Sale) -> list[Block]:
     auction, setting = mechanism.auction, mechanism.setting
     lot = " and ".join(item_name(auction, item) for item in sale.items)
     lead = "" if setting.items == 1 else f"For {lot}{' together' if len(sale.items) > 1 else ''}: "
@@ -162,11 +162,11 @@ def _evenly(low: Fraction, high: Fraction, count: int) -> list[Fraction]:
     return [low + (high - low) * (2 * k + 1) / (2 * count) for k in range(count)]
 
 
-def _flows(proof: JointProof | InterimProof) -> set[Flow]:
+def _flows(proof: JointProof | InterimFlows) -> set[Flow]:
     return {proof.flow} if isinstance(proof, JointProof) else set(itertools.chain(*proof.flows))
 
 
-def proof_size(proof: JointProof | InterimProof) -> str:
+def proof_size(proof: JointProof | InterimFlows) -> str:
     arrays = (a.numerators for flow in _flows(proof) for a in flow.amounts.values())
     count = counted(sum(int((array != 0).sum()) for array in arrays), "multiplier")
     shape = max((flow.shape for flow in _flows(proof)), key=math.prod)
@@ -194,7 +194,7 @@ def proof_blocks(certificate: Certificate[Any, Any]) -> list[Block]:
     return [words, _virtual_table(auction, proof)]
 
 
-def _virtual_table(auction: Auction, proof: JointProof | InterimProof) -> Table:
+def _virtual_table(auction: Auction, proof: JointProof | InterimFlows) -> Table:
     setting = setting_of(auction)
     view = virtual_values(setting, proof)
     shape, count = view.masses.numerators.shape, max(view.masses.numerators.shape)
@@ -212,7 +212,7 @@ def _virtual_table(auction: Auction, proof: JointProof | InterimProof) -> Table:
     ]
     header = [f"{what}{name}" for what in ("value", "virtual value") for name in names]
     part = (
-        " in the first part" if isinstance(proof, InterimProof) and not setting.independent else ""
+        " in the first part" if isinstance(proof, InterimFlows) and not setting.independent else ""
     )
     which = "" if count == view.masses.numerators.size else ", in some cells from lowest to highest"
     caption = f"The virtual values of {bidder_name(auction, 0)}{part}{against(view.rivals)}{which}."

@@ -11,7 +11,7 @@ from auctiondsl.limits import MAX_MENU_CUTS, MAX_MENU_ITEMS
 from auctiondsl.methods.continuous import simple
 from auctiondsl.methods.continuous.bounds.flows import Flow
 from auctiondsl.methods.continuous.bounds.integrals import competing_axes
-from auctiondsl.methods.continuous.bounds.proofs import InterimProof
+from auctiondsl.methods.continuous.bounds.proofs import InterimFlows
 from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism
 from auctiondsl.methods.continuous.search import bayesian, bounding, dominant, menus
 from auctiondsl.methods.continuous.search.grids import refined_cuts
@@ -63,7 +63,7 @@ class Attempt:
     value: Fraction | None = None
 
 
-Ladder = Iterator[Attempt]
+Attempts = Iterator[Attempt]
 
 
 def first_mechanism(auction: Auction) -> ContinuousMechanism:
@@ -71,7 +71,7 @@ def first_mechanism(auction: Auction) -> ContinuousMechanism:
     return simple.myerson(auction, range(1 if setting.unit_demand else setting.items))
 
 
-def first_proof(setting: Setting) -> InterimProof:
+def first_proof(setting: Setting) -> InterimFlows:
     """For one item, Myerson's in each part of the prior. For several, the expected welfare."""
 
     def flow(histogram: Histogram) -> Flow:
@@ -79,10 +79,10 @@ def first_proof(setting: Setting) -> InterimProof:
 
     flows = {own: flow(own) for own in {own for part in setting.parts for own in part.histograms}}
     parts = tuple(tuple(flows[own] for own in part.histograms) for part in setting.parts)
-    return InterimProof(parts, pieces=0)
+    return InterimFlows(parts, pieces=0)
 
 
-def ladders(auction: Auction, watch: Watch) -> tuple[list[Ladder], list[Ladder]]:
+def ladders(auction: Auction, watch: Watch) -> tuple[list[Attempts], list[Attempts]]:
     """Those of mechanisms, and those of proofs."""
     setting = setting_of(auction)
     if setting.items == 1 and setting.independent:
@@ -131,7 +131,7 @@ def _text(shape: list[int]) -> str:
     return " × ".join(map(str, shape))
 
 
-def _simple_auctions(auction: Auction, watch: Watch) -> Ladder:
+def _simple_auctions(auction: Auction, watch: Watch) -> Attempts:
     """Those that may beat the first mechanism."""
     setting = setting_of(auction)
     slow = len(setting.parts) * len(set(setting.marginals)) ** 2 > _QUICK_CONTESTS
@@ -145,7 +145,7 @@ def _simple_auctions(auction: Auction, watch: Watch) -> Ladder:
         yield Attempt("a second price, with a reserve", find, work=work)
 
 
-def _menus(auction: Auction, watch: Watch) -> Ladder:
+def _menus(auction: Auction, watch: Watch) -> Attempts:
     setting = setting_of(auction)
     for parts in (1, 2, 4):
         options = len(menus.lotteries(setting.items, setting.unit_demand, parts))
@@ -154,7 +154,7 @@ def _menus(auction: Auction, watch: Watch) -> Ladder:
             yield Attempt("a menu", partial(menus.find_menu, auction, parts, watch), work=work)
 
 
-def _meshes(auction: Auction, watch: Watch) -> Ladder:
+def _meshes(auction: Auction, watch: Watch) -> Attempts:
     setting = setting_of(auction)
 
     def pieces(fineness: int) -> list[int]:
@@ -168,7 +168,7 @@ def _meshes(auction: Auction, watch: Watch) -> Ladder:
         yield Attempt(label, find, entries, effort.work(entries))
 
 
-def _interim_meshes(auction: Auction, field: bayesian.Field, watch: Watch) -> Ladder:
+def _interim_meshes(auction: Auction, field: bayesian.Field, watch: Watch) -> Attempts:
     def pieces(fineness: int) -> list[int]:
         return [max(mesh_for(field.setting, kind, fineness).size for kind in field.kinds)]
 
@@ -189,7 +189,7 @@ def _priced_entries(setting: Setting, fineness: int, terms: int) -> int:
     return cells * nodes * setting.axes * (terms + 2) + math.prod(shape) * setting.axes * terms // 2
 
 
-def _joint_flows(setting: Setting, watch: Watch) -> Ladder:
+def _joint_flows(setting: Setting, watch: Watch) -> Attempts:
     def attempt(fineness: int, shape: list[int], convex: bool) -> Attempt:
         entries = _priced_entries(setting, fineness, 1 + 4 * setting.items if convex else 2)
         effort = _effort(watch, fineness, setting.axes, patience)
@@ -212,7 +212,7 @@ def _joint_flows(setting: Setting, watch: Watch) -> Ladder:
         coarser = main.value
 
 
-def _flows_together(setting: Setting, watch: Watch) -> Ladder:
+def _flows_together(setting: Setting, watch: Watch) -> Attempts:
     for fineness, shape in _grids(lambda n: _shape(bounding.joint_cuts(setting, n))):
         entries = _priced_entries(setting, fineness, 1 + 4 * setting.items)
         effort = _effort(watch, fineness, setting.axes)
@@ -221,15 +221,15 @@ def _flows_together(setting: Setting, watch: Watch) -> Ladder:
         yield Attempt(label, find, entries, effort.work(entries))
 
 
-def _interim_flows(fields: list[bayesian.Field], watch: Watch) -> Ladder:
+def _interim_flows(fields: list[bayesian.Field], watch: Watch) -> Attempts:
     kinds, items = [kind for field in fields for kind in field.kinds], fields[0].setting.items
 
     def largest(fineness: int) -> list[int]:
         return max((_shape(refined_cuts(kind, fineness)) for kind in set(kinds)), key=math.prod)
 
-    def find(fineness: int, effort: Effort, rounds: int) -> InterimProof:
+    def find(fineness: int, effort: Effort, rounds: int) -> InterimFlows:
         flows = [[field.flows(fineness, effort) for _ in range(rounds)][-1] for field in fields]
-        return InterimProof(tuple(flows), pieces=8)
+        return InterimFlows(tuple(flows), pieces=8)
 
     rounds = _ROUNDS if len(kinds) > len(fields) else 1
     for fineness, shape in _grids(largest):

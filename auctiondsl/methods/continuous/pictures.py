@@ -10,9 +10,9 @@ import numpy as np
 
 from auctiondsl.certificates.proofs import Certificate
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction
-from auctiondsl.methods.continuous.mechanisms.menus import Menu
+from auctiondsl.methods.continuous.mechanisms.menus import BuyerMenu
 from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism
-from auctiondsl.methods.continuous.mechanisms.scores import ScoreAuction
+from auctiondsl.methods.continuous.mechanisms.scores import LinearScoreAuction
 from auctiondsl.methods.continuous.mechanisms.tiers import TierAuction
 from auctiondsl.methods.continuous.setting import Setting, coarsest_cuts, setting_of
 from auctiondsl.methods.continuous.views import VirtualValues, against, first_offer, virtual_values
@@ -76,9 +76,9 @@ class _Plane:
 
 def mechanism_figures(mechanism: ContinuousMechanism) -> Iterator[Figure]:
     setting = mechanism.setting
-    if isinstance(mechanism, Menu) and setting.items == 2:
+    if isinstance(mechanism, BuyerMenu) and setting.items == 2:
         yield _menu_regions(mechanism)
-    elif isinstance(mechanism, ScoreAuction) and (setting.bidders, setting.items) == (2, 1):
+    elif isinstance(mechanism, LinearScoreAuction) and (setting.bidders, setting.items) == (2, 1):
         yield _winners_by_score(mechanism)
     elif isinstance(mechanism, MeshAuction) and (setting.bidders, setting.items) == (2, 1):
         yield _winners_by_segment(mechanism)
@@ -86,7 +86,7 @@ def mechanism_figures(mechanism: ContinuousMechanism) -> Iterator[Figure]:
         yield _chances_by_triangle(mechanism)
 
 
-def _menu_regions(menu: Menu) -> Figure:
+def _menu_regions(menu: BuyerMenu) -> Figure:
     plane = _Plane(menu.auction)
     values = np.meshgrid(*(plane.scale(plane.pixels(axis)) for axis in (0, 1)))
     utilities = [
@@ -102,7 +102,7 @@ def _menu_regions(menu: Menu) -> Figure:
     )
 
 
-def _winners_by_score(mechanism: ScoreAuction) -> Figure:
+def _winners_by_score(mechanism: LinearScoreAuction) -> Figure:
     plane = _Plane(mechanism.auction)
     lines = [
         [plane.unit.of(s.at(bid)) if bid >= s.reserve else -np.inf for bid in plane.pixels(axis)]

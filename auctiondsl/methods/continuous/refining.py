@@ -8,7 +8,7 @@ from typing import Any
 from auctiondsl.errors import CertificateError, LimitError
 from auctiondsl.limits import MAX_PROGRAM_ENTRIES
 from auctiondsl.methods.continuous import checking
-from auctiondsl.methods.continuous.ladders import Ladder, first_mechanism, first_proof, ladders
+from auctiondsl.methods.continuous.ladders import Attempts, first_mechanism, first_proof, ladders
 from auctiondsl.methods.continuous.search.menus import WORTHWHILE
 from auctiondsl.methods.continuous.setting import setting_of
 from auctiondsl.methods.method import Findings, Request
@@ -26,7 +26,7 @@ _LEAST_WORTH = Fraction(1, 30)
 class _Climb:
     """How far one ladder has got. Gains are revenues, or bounds with their sign changed."""
 
-    def __init__(self, ladder: Ladder) -> None:
+    def __init__(self, ladder: Attempts) -> None:
         self.ladder = ladder
         self.attempt = next(ladder, None)
         self.work = 0

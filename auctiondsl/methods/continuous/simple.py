@@ -7,7 +7,7 @@ from auctiondsl.errors import InputError
 from auctiondsl.mechanisms.simple.named import Simple
 from auctiondsl.methods.continuous.laws import law_of
 from auctiondsl.methods.continuous.mechanisms.posted import PostedPrices
-from auctiondsl.methods.continuous.mechanisms.scores import Sale, Score, ScoreAuction
+from auctiondsl.methods.continuous.mechanisms.scores import LinearScoreAuction, Sale, Score
 from auctiondsl.methods.continuous.search.climbing import (
     Check,
     Numbers,
@@ -22,9 +22,11 @@ from auctiondsl.problem.auction import Auction
 _SEARCHED = "its prices come from a local search"
 
 
-def _same_score(auction: Auction, lots: Iterable[Sequence[int]], score: Score) -> ScoreAuction:
+def _same_score(
+    auction: Auction, lots: Iterable[Sequence[int]], score: Score
+) -> LinearScoreAuction:
     scores = (score,) * len(auction.bidders)
-    return ScoreAuction(auction, tuple(Sale(tuple(items), scores) for items in lots))
+    return LinearScoreAuction(auction, tuple(Sale(tuple(items), scores) for items in lots))
 
 
 def _knots(auction: Auction, items: Iterable[int]) -> set[Fraction]:
@@ -32,19 +34,19 @@ def _knots(auction: Auction, items: Iterable[int]) -> set[Fraction]:
     return {knot for own in set(setting_of(auction).marginals) for knot in law_of(own, lot).knots}
 
 
-def second_price(auction: Auction, reserve: Fraction = Fraction(0)) -> ScoreAuction:
+def second_price(auction: Auction, reserve: Fraction = Fraction(0)) -> LinearScoreAuction:
     """Item by item. With no reserve, and additive bidders or units, this is VCG."""
     lots = ([item] for item in range(setting_of(auction).items))
     return _same_score(auction, lots, Score.through((reserve, reserve)))
 
 
-def posted_price(auction: Auction, price: Fraction) -> ScoreAuction:
+def posted_price(auction: Auction, price: Fraction) -> LinearScoreAuction:
     """For one item. It goes at random to someone who will pay the price."""
     beyond = max(price, setting_of(auction).top) + 1
     return _same_score(auction, [[0]], Score.through((price, price), (beyond, price)))
 
 
-def grand_bundle(auction: Auction, reserve: Fraction) -> ScoreAuction:
+def grand_bundle(auction: Auction, reserve: Fraction) -> LinearScoreAuction:
     """Second price, for all the items together."""
     everything = range(setting_of(auction).items)
     return _same_score(auction, [everything], Score.through((reserve, reserve)))
@@ -54,21 +56,21 @@ _PRICED = {"best_reserve": second_price, "posted_price": posted_price, "grand_bu
 
 
 def best_priced(
-    auction: Auction, priced: Callable[[Auction, Fraction], ScoreAuction], check: Check
-) -> ScoreAuction:
+    auction: Auction, priced: Callable[[Auction, Fraction], LinearScoreAuction], check: Check
+) -> LinearScoreAuction:
     """One of the auctions above, at the best price for the whole lot that a search finds."""
     knots = _knots(auction, range(setting_of(auction).items))
     return priced(auction, best_price(knots, lambda p: priced(auction, p).revenue(), check))
 
 
-def myerson(auction: Auction, items: Iterable[int]) -> ScoreAuction:
+def myerson(auction: Auction, items: Iterable[int]) -> LinearScoreAuction:
     """Myerson's auction for each of these items, on the bidders' marginals."""
     marginals = setting_of(auction).marginals
     sales = []
     for item in items:
         scores = {own: myerson_score(marginal(own, item)) for own in set(marginals)}
         sales.append(Sale((item,), tuple(scores[own] for own in marginals)))
-    return ScoreAuction(auction, tuple(sales))
+    return LinearScoreAuction(auction, tuple(sales))
 
 
 def item_prices(auction: Auction, check: Check, trials: int = 200) -> PostedPrices:

@@ -10,14 +10,14 @@ from auctiondsl.exact.numbers import Rationals
 from auctiondsl.methods.continuous.arrays import entries_at
 from auctiondsl.methods.continuous.bounds.flows import Weight
 from auctiondsl.methods.continuous.bounds.proofs import (
-    InterimProof,
+    InterimFlows,
     JointProof,
     joint_weights,
     own_weights,
 )
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction
 from auctiondsl.methods.continuous.mechanisms.meshes import Mesh, Utility
-from auctiondsl.methods.continuous.mechanisms.running import Option, Values
+from auctiondsl.methods.continuous.mechanisms.running import Deal, Values
 from auctiondsl.methods.continuous.mechanisms.tiers import TierAuction
 from auctiondsl.methods.continuous.setting import Cuts, Histogram, Setting
 from auctiondsl.presentation.text import decimal, some
@@ -57,8 +57,8 @@ class VirtualValues(NamedTuple):
         return (low / mass, high / mass) if mass else None
 
 
-def virtual_values(setting: Setting, proof: JointProof | InterimProof) -> VirtualValues:
-    if isinstance(proof, InterimProof):
+def virtual_values(setting: Setting, proof: JointProof | InterimFlows) -> VirtualValues:
+    if isinstance(proof, InterimFlows):
         flow = proof.flows[0][0]
         return VirtualValues(flow.cuts, *own_weights(setting.parts[0].histograms[0], flow))
     items, cuts = setting.items, proof.flow.cuts
@@ -92,16 +92,16 @@ def mean_values(histogram: Histogram) -> Values:
     return tuple(sum(own, Fraction(0)) for own in middles)
 
 
-class Offer(NamedTuple):
+class MenuView(NamedTuple):
     """The first bidder's menu: her interim one, or that against her rivals' mean values."""
 
     mesh: Mesh
     #: For each piece of the mesh.
-    options: list[Option]
+    options: list[Deal]
     rivals: Sequence[Values] = ()
 
 
-def first_offer(mechanism: MeshAuction | TierAuction) -> Offer:
+def first_offer(mechanism: MeshAuction | TierAuction) -> MenuView:
     rivals: list[Values] = []
     if isinstance(mechanism, TierAuction):
         utility = mechanism.menus[0].utility
@@ -110,4 +110,4 @@ def first_offer(mechanism: MeshAuction | TierAuction) -> Offer:
         pieces = map(Mesh.piece, mechanism.meshes[1:], rivals)
         mesh, values = mechanism.meshes[0], mechanism.utilities[0].values
         utility = Utility(mesh, entries_at(values, ..., *pieces))
-    return Offer(utility.mesh, list(map(utility.option, range(utility.mesh.size))), rivals)
+    return MenuView(utility.mesh, list(map(utility.option, range(utility.mesh.size))), rivals)

@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from auctiondsl.methods.formulations.outcomes import all_outcomes, room_for_outcomes
-from auctiondsl.methods.formulations.recipes import TERM_COST, Recipe
+from auctiondsl.methods.formulations.recipes import TERM_COST, ModelRecipe
 from auctiondsl.methods.formulations.rules import Convert, as_index
 from auctiondsl.methods.symmetric.method import folded_prior
 from auctiondsl.methods.symmetric.symmetry import PerBidder, valuer
@@ -47,7 +47,7 @@ def _lot_index(auction: Auction, lot: Lot) -> Any:
     )
 
 
-def folded_recipe(auction: Auction, number: Convert) -> Recipe:
+def folded_recipe(auction: Auction, number: Convert) -> ModelRecipe:
     prior, market = folded_prior(auction, "the formulation folded"), auction.market
     types = {kind: as_index(kind) for kind in prior.types}
     lots = {lot: _lot_index(auction, lot) for lot in market.lots((prior.types,))}
@@ -101,4 +101,4 @@ def folded_recipe(auction: Auction, number: Convert) -> Recipe:
         "equations": [k for k, rule in rules.items() if rule.equation],
         "always": [k for k, rule in rules.items() if rule.always],
     }
-    return Recipe("folded", folded.model, data)
+    return ModelRecipe("folded", folded.model, data)

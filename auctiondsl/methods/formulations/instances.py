@@ -15,7 +15,7 @@ from auctiondsl.methods.formulations.outcomes import (
     listed_outcomes,
     room_for_outcomes,
 )
-from auctiondsl.methods.formulations.recipes import TERM_COST, Recipe
+from auctiondsl.methods.formulations.recipes import TERM_COST, ModelRecipe
 from auctiondsl.methods.formulations.rules import Convert, as_index, rule_data
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.models import additive, bundles, general, single_item, single_parameter, unit_demand
@@ -29,7 +29,7 @@ from auctiondsl.watch import Watch
 
 def recipe(
     auction: Auction, formulation: str | None, number: Convert, solver: str | None, watch: Watch
-) -> Recipe:
+) -> ModelRecipe:
     """The formulation must apply to the auction. `solver` and `watch` serve to find a master."""
     if formulation == "folded":
         return folded_recipe(auction, number)
@@ -41,7 +41,7 @@ def recipe(
         return whole
     outcomes, stopped = generated_outcomes(seats, solver, watch)
     data.require_room("master", _terms(seats, list(map(len, outcomes))))
-    return Recipe("master", *data.lotteries(seats, outcomes), stopped)
+    return ModelRecipe("master", *data.lotteries(seats, outcomes), stopped)
 
 
 def _terms(seats: Seats, widths: Sequence[int] | int) -> int:
@@ -114,7 +114,7 @@ class _Data:
                 }
         return {"outcomes": outcomes, "value": value}
 
-    def single_item(self, formulation: str) -> Recipe:
+    def single_item(self, formulation: str) -> ModelRecipe:
         auction, joint = self._auction, self._auction.joint
         grid, count = joint.grid, len(auction.bidders)
         support = grid.keys(joint.index)
@@ -133,13 +133,13 @@ class _Data:
             self.require_room(formulation, terms + sum(seats) * count)
         data = self._with_payments(points) if formulation == "direct" else self._prior(points)
         model = getattr(single_item, formulation)
-        return Recipe(formulation, model, data | {"value": self._number_values()})
+        return ModelRecipe(formulation, model, data | {"value": self._number_values()})
 
-    def whole(self, seats: Seats, formulation: str | None) -> Recipe | None:
+    def whole(self, seats: Seats, formulation: str | None) -> ModelRecipe | None:
         """The whole model. None if that is too large, and a master may stand in for it."""
         auction, name = self._auction, formulation or "direct"
         if described := self._described(seats, name):
-            return Recipe(name, *described)
+            return ModelRecipe(name, *described)
         outcomes = listed_outcomes(seats)
         terms = 0 if outcomes is None else _terms(seats, list(map(len, outcomes)))
         if not formulation and (outcomes is None or terms > auction.room(TERM_COST)):
@@ -152,7 +152,7 @@ class _Data:
                 "and `auc compile --formulation master` writes them.",
             )
         self.require_room(name, terms)
-        return Recipe(name, *self.lotteries(seats, outcomes))
+        return ModelRecipe(name, *self.lotteries(seats, outcomes))
 
     def _described(self, seats: Seats, formulation: str) -> tuple[Any, dict[str, Any]] | None:
         """The model that needs no list of outcomes, if there is one."""

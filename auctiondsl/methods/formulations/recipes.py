@@ -16,14 +16,14 @@ TERM_COST = 15
 
 
 @dataclass(frozen=True)
-class Recipe:
+class ModelRecipe:
     formulation: str
     model: Any
     data: dict[str, Any]
     #: Whether the search for a master's outcomes was cut short.
     stopped: bool = False
 
-    def with_data(self, data: dict[str, Any]) -> "Recipe":
+    def with_data(self, data: dict[str, Any]) -> "ModelRecipe":
         return replace(self, data=self.data | data)
 
     def instance(self, watch: Watch | None = None) -> Any:

@@ -17,10 +17,10 @@ from auctiondsl.wording import counted
 
 _ROWS = 120
 
-Row = tuple[str, Fraction, Fraction]
+PriceRow = tuple[str, Fraction, Fraction]
 
 
-def _table(auction: Auction, caption: str, header: tuple[str, str], rows: list[Row]) -> Table:
+def _table(auction: Auction, caption: str, header: tuple[str, str], rows: list[PriceRow]) -> Table:
     """Rows of who, a value and a number. Who is left out if it is the same throughout."""
     names, values, numbers = zip(*rows[:_ROWS], strict=True)
     cells = [column(auction.told(values)), column(numbers)]
@@ -47,7 +47,7 @@ def _known_form(auction: Auction, ladder: Ladder) -> str | None:
     )
 
 
-def _steps(mechanism: MyersonAuction) -> Iterator[Row]:
+def _steps(mechanism: MyersonAuction) -> Iterator[PriceRow]:
     ends = list(itertools.accumulate(count for _, count in mechanism.runs))
     for (ladder, count), end in zip(mechanism.runs, ends, strict=True):
         who = group_name(mechanism.auction, range(end - count, end))

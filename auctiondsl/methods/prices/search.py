@@ -7,7 +7,7 @@ from auctiondsl.lp.program import Optimum
 from auctiondsl.lp.recovery.exact import solve_exactly
 from auctiondsl.methods.method import Findings, Request
 from auctiondsl.methods.prices.compact import Compact
-from auctiondsl.methods.prices.symmetry import Folded, averaged_with_swap, is_symmetric
+from auctiondsl.methods.prices.symmetry import FoldedPrices, averaged_with_swap, is_symmetric
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Progress, Stopped
 
@@ -27,7 +27,7 @@ def _randomised(compact: Compact, request: Request) -> Optimum:
         optimum = solve_by_min_cut(compact, watch)
         return averaged_with_swap(optimum) if symmetric and request.like_prices else optimum
     if symmetric:
-        folded = Folded(compact)
+        folded = FoldedPrices(compact)
         return folded.unfold(solve_exactly(folded.program, backend, watch))
     return solve_exactly(compact.program, backend, watch)
 

@@ -30,7 +30,7 @@ def averaged_with_swap(optimum: Optimum) -> Optimum:
     return replace(optimum, primal=Rationals(both, 2 * x.denominator))
 
 
-class Folded:
+class FoldedPrices:
     """The compact program with one variable, and one row, for each orbit."""
 
     def __init__(self, compact: Compact) -> None:

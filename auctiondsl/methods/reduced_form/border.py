@@ -8,7 +8,7 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from auctiondsl.mechanisms.groups import Sweep
+from auctiondsl.mechanisms.groups import Descent
 from auctiondsl.methods.reduced_form.population import Population
 
 
@@ -33,7 +33,7 @@ def levels_of(population: Population, reaches: Sequence[Any]) -> list[Level]:
     ]
 
 
-def in_border_order(population: Population, levels: Iterable[Level], sweep: Sweep) -> list[Level]:
+def in_border_order(population: Population, levels: Iterable[Level], sweep: Descent) -> list[Level]:
     """An order such that, if any set of these levels wins too often, one at its top does.
 
     A level's key is its chance of winning, times the chance that her own type is left and wins no
@@ -47,7 +47,7 @@ def in_border_order(population: Population, levels: Iterable[Level], sweep: Swee
     return [level for _, level in sorted(keyed, key=lambda pair: pair[0], reverse=True)]
 
 
-def capacities(levels: Iterable[Level], sweep: Sweep) -> list[int]:
+def capacities(levels: Iterable[Level], sweep: Descent) -> list[int]:
     """For each level, the chance that the unit gets this far and is wanted there or before."""
     ahead, found = sweep.copy(), []
     for level in levels:

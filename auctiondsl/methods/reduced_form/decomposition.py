@@ -10,7 +10,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from auctiondsl.mechanisms.groups import Sweep
+from auctiondsl.mechanisms.groups import Descent
 from auctiondsl.methods.reduced_form.border import Level, capacities, in_border_order, levels_of
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.methods.reduced_form.ranking import Ranking, tied_reaches
@@ -28,7 +28,7 @@ class _Block(NamedTuple):
     cut: Fraction | None
 
 
-def _spare(levels: list[Level], coin: Fraction, sweep: Sweep) -> list[Fraction]:
+def _spare(levels: list[Level], coin: Fraction, sweep: Descent) -> list[Fraction]:
     """For the levels down to each one: what they could win from this coin on, less their due."""
     owed = itertools.accumulate(level.reach * level.weight for level in levels)
     pairs = zip(capacities(levels, sweep), owed, strict=True)
@@ -43,7 +43,7 @@ def _parts(block: _Block, levels: list[Level], ends: list[int], coin: Fraction) 
     return [*parts, _Block(rest, coin, block.cut)] if rest else parts
 
 
-def _split(population: Population, block: _Block, sweep: Sweep) -> list[_Block] | None:
+def _split(population: Population, block: _Block, sweep: Descent) -> list[_Block] | None:
     """The parts that a block comes to, or None if it stays one tier to the end."""
     levels = in_border_order(population, block.levels, sweep)
     inner = len(levels) if block.cut is None else len(levels) - 1
@@ -71,7 +71,7 @@ def _split(population: Population, block: _Block, sweep: Sweep) -> list[_Block] 
 
 
 def ranking_for(population: Population, reaches: Sequence[Fraction], watch: Watch) -> Ranking:
-    sweep = Sweep(population.groups)
+    sweep = Descent(population.groups)
     waiting = [_Block(levels_of(population, reaches), ZERO, None)] if any(reaches) else []
     order: list[int] = []
     cuts: list[Fraction] = []

@@ -12,7 +12,7 @@ import numpy as np
 
 from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, magnitude, sums_by, times
 from auctiondsl.lp.program import Matrix, Program
-from auctiondsl.mechanisms.groups import Sweep
+from auctiondsl.mechanisms.groups import Descent
 from auctiondsl.methods.reduced_form.certificate import InterimProof
 from auctiondsl.methods.reduced_form.like_items import LikeItems
 from auctiondsl.methods.reduced_form.mechanism import InterimOption
@@ -32,7 +32,7 @@ def _magnification(population: Population) -> int:
 
 class InterimProgram:
     def __init__(self, population: Population) -> None:
-        self.population, self.sweep = population, Sweep(population.groups)
+        self.population, self.sweep = population, Descent(population.groups)
         scaled = whole_rows(population.values)
         self.values, self._value_unit = scaled.numerators, scaled.denominator
         self.like = LikeItems(population, self.values)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from auctiondsl.mechanisms.groups import Sweep
+from auctiondsl.mechanisms.groups import Descent
 from auctiondsl.methods.reduced_form.population import Population
 
 ZERO, ONE = Fraction(0), Fraction(1)
@@ -21,7 +21,7 @@ class Tier(NamedTuple):
     chance: Fraction
 
 
-def tied_reaches(sweep: Sweep, weights: Iterable[tuple[int, int]]) -> dict[int, int]:
+def tied_reaches(sweep: Descent, weights: Iterable[tuple[int, int]]) -> dict[int, int]:
     """Each group's reach in the next tier, from the group and weight of each of its types."""
     summed: Counter[int] = Counter()
     for group, weight in weights:
@@ -67,7 +67,7 @@ class Ranking:
         starting: dict[int, list[Tier]] = defaultdict(list)
         for tier in self.tiers():
             starting[tier.start].append(tier)
-        sweep, found = Sweep(population.groups), [ZERO] * len(population)
+        sweep, found = Descent(population.groups), [ZERO] * len(population)
         # Each group's reach, summed over the tiers that hold the present place.
         reach = [ZERO] * len(population.groups)
         ending: dict[int, list[tuple[int, Fraction]]] = defaultdict(list)

@@ -17,7 +17,7 @@ from auctiondsl.lp.recovery.exact import estimate, made_exact, solve_exactly
 from auctiondsl.methods.formulations.extraction import ModelProgram, extract
 from auctiondsl.methods.formulations.floats import as_float
 from auctiondsl.methods.formulations.instances import recipe
-from auctiondsl.methods.formulations.recipes import Recipe
+from auctiondsl.methods.formulations.recipes import ModelRecipe
 from auctiondsl.methods.formulations.rules import rule_data
 from auctiondsl.methods.master.fallbacks import simple_mechanisms, welfare_bound
 from auctiondsl.methods.master.relaxing import relaxations
@@ -84,7 +84,7 @@ class ModelSearch:
                 reading.mechanism(self._best(program, root, start, reading, scale))
             )
 
-    def _built(self, exact: Recipe) -> tuple[ModelProgram, Reading]:
+    def _built(self, exact: ModelRecipe) -> tuple[ModelProgram, Reading]:
         instance = exact.exact_instance(self._watch)
         model = extract(instance, self._watch)
         reading = ByTables if self._formulation == "direct" else ByPrices
@@ -121,7 +121,7 @@ class ModelSearch:
             best = search.best
         return best.primal.take(slice(count)), None
 
-    def _smallest(self, proof: Any, exact: Recipe) -> Any:
+    def _smallest(self, proof: Any, exact: ModelRecipe) -> Any:
         """A proof that needs each of the statements that it uses, unless time runs out first."""
         rules = self._auction
         with suppress(Stopped):

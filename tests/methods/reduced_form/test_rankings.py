@@ -8,7 +8,7 @@ from fractions import Fraction
 import pytest
 from independent import independent_auction
 
-from auctiondsl.mechanisms.groups import Sweep
+from auctiondsl.mechanisms.groups import Descent
 from auctiondsl.methods.reduced_form.border import capacities, in_border_order, levels_of
 from auctiondsl.methods.reduced_form.decomposition import ranking_for
 from auctiondsl.methods.reduced_form.population import Population
@@ -49,7 +49,7 @@ def winners_by_definition(population, ranking, types):
 
 
 def as_reaches(population, chances):
-    whole = Sweep(population.groups).denominator
+    whole = Descent(population.groups).denominator
     each = enumerate(chances)
     return [p * population.expected_count(k) * whole / population.weights[k] for k, p in each]
 
@@ -81,7 +81,7 @@ def test_the_worst_set_is_at_the_top_of_borders_order(seed):
     population, rng = population_of(seed), random.Random(seed)
     chances = [Fraction(rng.randint(0, 8), 8) for _ in population.types]
     sweep, listed, everyone = (
-        Sweep(population.groups),
+        Descent(population.groups),
         list(profiles(population)),
         range(len(chances)),
     )

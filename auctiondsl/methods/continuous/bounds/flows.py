@@ -24,7 +24,7 @@ Step = tuple[int, ...]
 AXIS_TERMS = ("flow", "iron", "bend")
 
 
-class Term(NamedTuple):
+class Layer(NamedTuple):
     """A family of multipliers, with one for each cell.
 
     flow: what leaves the cell through its lower face.
@@ -35,8 +35,8 @@ class Term(NamedTuple):
     name: str
     step: Step
 
-    def mirrored(self, order: Sequence[int]) -> "Term":
-        return Term(self.name, tuple(self.step[axis] for axis in order))
+    def mirrored(self, order: Sequence[int]) -> "Layer":
+        return Layer(self.name, tuple(self.step[axis] for axis in order))
 
 
 def down(axis: int, axes: int) -> Step:
@@ -47,7 +47,7 @@ def down(axis: int, axes: int) -> Step:
 class Flow:
     cuts: tuple[Cuts, ...]
     #: A term that is left out is 0.
-    amounts: Mapping[Term, Rationals]
+    amounts: Mapping[Layer, Rationals]
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -85,7 +85,7 @@ def checked_weights(flow: Flow, masses: Rationals, items: int) -> list[Weight]:
     return [_weight(flow, masses, axis) for axis in range(len(flow.cuts))]
 
 
-def _check_term(term: Term, amounts: Rationals, items: int) -> None:
+def _check_term(term: Layer, amounts: Rationals, items: int) -> None:
     if term.name == "flow":
         lowest = amounts.numerators.take([0], term.step.index(-1))
         fault = "a flow enters through the lowest face of the grid"
@@ -98,7 +98,7 @@ def _check_term(term: Term, amounts: Rationals, items: int) -> None:
         require("flow-one-liar", len(liars) == 1, "a lie must change just one bidder's bid")
 
 
-def _net_inflow(term: Term, amounts: Rationals) -> Rationals:
+def _net_inflow(term: Layer, amounts: Rationals) -> Rationals:
     if term.name not in ("flow", "lie"):
         return scaled(amounts, 0)
     return less(shifted(amounts, term.step), amounts)
@@ -107,7 +107,7 @@ def _net_inflow(term: Term, amounts: Rationals) -> Rationals:
 def _weight(flow: Flow, masses: Rationals, axis: int) -> Weight:
     step, (bottom, top) = down(axis, len(flow.cuts)), flow.ends(axis)
     nothing, width = scaled(masses, 0), less(top, bottom)
-    through, iron, bend = (flow.amounts.get(Term(name, step), nothing) for name in AXIS_TERMS)
+    through, iron, bend = (flow.amounts.get(Layer(name, step), nothing) for name in AXIS_TERMS)
     # A cell's upper face is the lower face of the next. At the top of the grid all terms are 0.
     through_top, iron_top = shifted(through, step), shifted(iron, step)
     low = less(multiplied(masses, bottom), multiplied(width, through))

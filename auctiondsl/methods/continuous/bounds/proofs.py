@@ -37,7 +37,7 @@ class JointProof:
 
 
 @dataclass(frozen=True, eq=False)
-class InterimProof:
+class InterimFlows:
     """For each independent part of the prior, a flow on each bidder's own values."""
 
     flows: tuple[tuple[Flow, ...], ...]
@@ -68,7 +68,7 @@ def joint_bound(auction: Auction, proof: JointProof) -> Fraction:
     return trapezoid_bound(setting, joint_weights(setting, proof.flow)[1], proof.pieces)
 
 
-def interim_bound(auction: Auction, proof: InterimProof) -> Fraction:
+def interim_bound(auction: Auction, proof: InterimFlows) -> Fraction:
     """The parts' bounds, averaged. With several parts, the rules hold at each profile."""
     setting = setting_of(auction)
     part_bound = _together if proof.together else _item_by_item

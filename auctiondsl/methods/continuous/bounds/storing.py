@@ -8,9 +8,9 @@ from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.numbers import Rationals
 from auctiondsl.limits import MAX_MULTIPLIERS
 from auctiondsl.methods.continuous.arrays import equal
-from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Term, down
+from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Layer, down
 from auctiondsl.methods.continuous.bounds.integrals import MOST_PIECES
-from auctiondsl.methods.continuous.bounds.proofs import InterimProof, JointProof
+from auctiondsl.methods.continuous.bounds.proofs import InterimFlows, JointProof
 from auctiondsl.methods.continuous.setting import require_small_grid, setting_of, swaps
 from auctiondsl.methods.continuous.storing import (
     read_array,
@@ -31,11 +31,11 @@ def _read_flow(value: object, axes: int) -> Flow:
     require_small_grid(shape)
     if len(entries) * math.prod(shape) > MAX_MULTIPLIERS:
         raise LimitError(f"a flow has more than {MAX_MULTIPLIERS:,} multipliers, the limit")
-    amounts: dict[Term, Rationals] = {}
+    amounts: dict[Layer, Rationals] = {}
     for entry in entries:
         mirrored = isinstance(entry, dict) and "mirrors" in entry
         entry = fields(entry, "name", "step", "mirrors" if mirrored else "amounts")
-        term = Term(text(entry["name"]), tuple(map(whole, listed(entry["step"], axes))))
+        term = Layer(text(entry["name"]), tuple(map(whole, listed(entry["step"], axes))))
         on_axis = term.name in AXIS_TERMS and term.step in [down(a, axes) for a in range(axes)]
         if term in amounts or not (on_axis or term.name == "lie"):
             raise InputError(f"the term {brief(list(term))} is unknown, or appears twice")
@@ -50,7 +50,7 @@ def _read_flow(value: object, axes: int) -> Flow:
 
 
 def _mirror_image(
-    earlier: dict[Term, Rationals], term: Term, order: tuple[int, ...], shape: tuple[int, ...]
+    earlier: dict[Layer, Rationals], term: Layer, order: tuple[int, ...], shape: tuple[int, ...]
 ) -> Rationals | None:
     if sorted(order) != list(range(len(shape))) or tuple(shape[a] for a in order) != shape:
         return None
@@ -63,7 +63,7 @@ def _mirror_image(
 
 
 def _written_flow(flow: Flow, items: int) -> dict[str, object]:
-    earlier: dict[Term, Rationals] = {}
+    earlier: dict[Layer, Rationals] = {}
     entries: list[dict[str, object]] = []
     for term, amounts in flow.amounts.items():
         entry: dict[str, object] = {"name": term.name, "step": term.step}
@@ -89,7 +89,7 @@ def written_joint(auction: Auction, proof: JointProof) -> dict[str, object]:
     return {"pieces": proof.pieces, "flow": _written_flow(proof.flow, setting_of(auction).items)}
 
 
-def read_interim(auction: Auction, value: Any) -> InterimProof:
+def read_interim(auction: Auction, value: Any) -> InterimFlows:
     setting, read = setting_of(auction), fields(value, "kind", "pieces", "together", "parts")
     flows = tuple(
         read_each(
@@ -98,10 +98,10 @@ def read_interim(auction: Auction, value: Any) -> InterimProof:
         for part in listed(read["parts"], len(setting.parts))
     )
     together = truth(read["together"])
-    return InterimProof(flows, read_between(read["pieces"], int(together), MOST_PIECES), together)
+    return InterimFlows(flows, read_between(read["pieces"], int(together), MOST_PIECES), together)
 
 
-def written_interim(auction: Auction, proof: InterimProof) -> dict[str, object]:
+def written_interim(auction: Auction, proof: InterimFlows) -> dict[str, object]:
     items = setting_of(auction).items
     parts = [{"flows": written_each(own, lambda f: _written_flow(f, items))} for own in proof.flows]
     return {"pieces": proof.pieces, "together": proof.together, "parts": parts}

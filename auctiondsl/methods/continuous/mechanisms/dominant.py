@@ -18,7 +18,7 @@ from auctiondsl.methods.continuous.arrays import (
     weighted_sum,
 )
 from auctiondsl.methods.continuous.mechanisms.meshes import Mesh, Utility, check_mesh, check_utility
-from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Option, Values
+from auctiondsl.methods.continuous.mechanisms.running import ContinuousMechanism, Deal, Values
 from auctiondsl.methods.continuous.setting import Setting
 from auctiondsl.problem.auction import Auction
 
@@ -41,7 +41,7 @@ class MeshAuction(ContinuousMechanism):
             for i, mesh in enumerate(self.meshes)
             if items == 1 or mesh.holds(bids[i])
         }
-        options = [Option.nothing(items)] * len(bids)
+        options = [Deal.nothing(items)] * len(bids)
         for i, utility in enumerate(self.utilities):
             rivals = tuple(piece for k, piece in pieces.items() if k != i)
             if len(rivals) == len(bids) - 1:

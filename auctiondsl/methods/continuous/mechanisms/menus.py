@@ -13,7 +13,7 @@ from auctiondsl.methods.continuous.laws import flint
 from auctiondsl.methods.continuous.mechanisms.regions import volume
 from auctiondsl.methods.continuous.mechanisms.running import (
     ContinuousMechanism,
-    Option,
+    Deal,
     Values,
     best_option,
     dot,
@@ -23,9 +23,9 @@ from auctiondsl.problem.auction import Auction
 
 
 @dataclass(frozen=True, eq=False)
-class Menu(ContinuousMechanism):
+class BuyerMenu(ContinuousMechanism):
     auction: Auction
-    options: tuple[Option, ...]
+    options: tuple[Deal, ...]
 
     def sell(self, bids: Sequence[Values]) -> Iterable[Outcome]:
         return self.deliver([best_option(self.options, bids[0])], bids)
@@ -41,7 +41,7 @@ class Menu(ContinuousMechanism):
             )
         shares = [Fraction(0)] * len(self.options)
         for box, chance in histogram:
-            for k, share in _shares_of_box([Option.nothing(items), *self.options], box).items():
+            for k, share in _shares_of_box([Deal.nothing(items), *self.options], box).items():
                 shares[k - 1] += chance * share
         return shares
 
@@ -49,7 +49,7 @@ class Menu(ContinuousMechanism):
         return dot(self.shares, (option.price for option in self.options))
 
 
-def _shares_of_box(options: Sequence[Option], box: Box) -> dict[int, Fraction]:
+def _shares_of_box(options: Sequence[Deal], box: Box) -> dict[int, Fraction]:
     """The part of the box in which each option but the first is taken."""
     corner = tuple(side.low for side in box)
     widths = {j: side.high - side.low for j, side in enumerate(box) if side.high > side.low}
@@ -72,7 +72,7 @@ def _shares_of_box(options: Sequence[Option], box: Box) -> dict[int, Fraction]:
     return shares
 
 
-def check_menu(mechanism: Menu) -> None:
+def check_menu(mechanism: BuyerMenu) -> None:
     setting = mechanism.setting
     require("menu-one-buyer", setting.bidders == 1, "a menu is for one buyer")
     for chances, price in mechanism.options:

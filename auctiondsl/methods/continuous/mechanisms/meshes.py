@@ -13,7 +13,7 @@ from auctiondsl.certificates.require import require
 from auctiondsl.exact.numbers import Index, Rationals
 from auctiondsl.methods.continuous.arrays import added, along, less, multiplied, nowhere_negative
 from auctiondsl.methods.continuous.laws import Law, Span
-from auctiondsl.methods.continuous.mechanisms.running import Option, Values
+from auctiondsl.methods.continuous.mechanisms.running import Deal, Values
 from auctiondsl.methods.continuous.setting import Cuts, Histogram
 from auctiondsl.problem.types import Interval
 
@@ -171,12 +171,12 @@ class Utility:
     def _by_piece(self, numbers: list[Fraction]) -> Rationals:
         return along(0, self.values.numerators.ndim, numbers)
 
-    def option(self, piece: int, rivals: tuple[int, ...] = ()) -> Option:
+    def option(self, piece: int, rivals: tuple[int, ...] = ()) -> Deal:
         *chances, price = (
             Fraction(int(array.numerators[(piece, *rivals)]), array.denominator)
             for array in (*self.chances, self.prices)
         )
-        return Option(tuple(chances), price)
+        return Deal(tuple(chances), price)
 
     def favourite_piece(self, values: Values, rivals: tuple[int, ...] = ()) -> int:
         """The piece whose option she likes best. Outside the mesh she may like nothing better."""

@@ -20,7 +20,7 @@ from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.types import Interval
 
 #: An item as a bidder sees it: what it may be worth to her, and its price.
-Offer = tuple[Interval, Fraction]
+Posting = tuple[Interval, Fraction]
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,7 +70,7 @@ class PostedPrices(ContinuousMechanism):
 
 
 @lru_cache(maxsize=4096)
-def _favourites(offers: tuple[Offer, ...]) -> dict[Offer, Fraction]:
+def _favourites(offers: tuple[Posting, ...]) -> dict[Posting, Fraction]:
     """The chance that she buys each. The items compete for her, and score value less price."""
     entrants = {
         (side, price): Entrant(

@@ -21,12 +21,12 @@ def dot(chances: Iterable[Fraction], values: Iterable[Fraction]) -> Fraction:
     return sum((c * v for c, v in zip(chances, values, strict=True)), Fraction(0))
 
 
-class Option(NamedTuple):
+class Deal(NamedTuple):
     chances: Values
     price: Fraction
 
     @classmethod
-    def nothing(cls, items: int) -> "Option":
+    def nothing(cls, items: int) -> "Deal":
         return cls((Fraction(0),) * items, Fraction(0))
 
     def utility(self, values: Values) -> Fraction:
@@ -38,9 +38,9 @@ class Option(NamedTuple):
         return tuple(value * self.price / worth if worth else worth for value in values)
 
 
-def best_option(menu: Iterable[Option], values: Values) -> Option:
+def best_option(menu: Iterable[Deal], values: Values) -> Deal:
     """She may take nothing. Among equals she takes the dearest, and of those the first."""
-    options = [Option.nothing(len(values)), *menu]
+    options = [Deal.nothing(len(values)), *menu]
     return max(options, key=lambda option: (option.utility(values), option.price))
 
 
@@ -86,6 +86,6 @@ class ContinuousMechanism(Mechanism):
             lottery = item_by_item(table)
         return (self.outcome(chance, awards, rates) for chance, awards in lottery)
 
-    def deliver(self, options: Sequence[Option], bids: Sequence[Values]) -> Iterator[Outcome]:
-        rates = list(map(Option.rates, options, bids))
+    def deliver(self, options: Sequence[Deal], bids: Sequence[Values]) -> Iterator[Outcome]:
+        rates = list(map(Deal.rates, options, bids))
         return self.realise([option.chances for option in options], rates)

@@ -31,7 +31,7 @@ from auctiondsl.methods.continuous.laws import (
 from auctiondsl.methods.continuous.mechanisms.running import (
     Award,
     ContinuousMechanism,
-    Option,
+    Deal,
     Values,
 )
 from auctiondsl.problem.auction import Auction
@@ -145,32 +145,32 @@ class Sale(NamedTuple):
     items: tuple[int, ...]
     scores: tuple[Score, ...]
 
-    def options(self, bids: Sequence[Fraction], units: int) -> Iterator[Option]:
+    def options(self, bids: Sequence[Fraction], units: int) -> Iterator[Deal]:
         """Each bidder's chance of the lot, and her expected payment."""
         scored = {i: s.at(bids[i]) for i, s in enumerate(self.scores) if bids[i] >= s.reserve}
         for i, score in enumerate(self.scores):
             rivals = sorted((level for k, level in scored.items() if k != i), reverse=True)
             if i not in scored or not units:
-                yield Option.nothing(1)
+                yield Deal.nothing(1)
             elif len(rivals) < units:
-                yield Option((Fraction(1),), score.reserve)
+                yield Deal((Fraction(1),), score.reserve)
             else:
                 yield _against(score, scored[i], rivals, units)
 
 
-def _against(score: Score, level: Fraction, rivals: list[Fraction], units: int) -> Option:
+def _against(score: Score, level: Fraction, rivals: list[Fraction], units: int) -> Deal:
     mark = rivals[units - 1]
     if level < mark:
-        return Option.nothing(1)
+        return Deal.nothing(1)
     tie = Fraction(units - rivals.index(mark), rivals.count(mark) + 1)
     price = tie * score.reaches(mark)
     if level == mark:
-        return Option((tie,), price)
-    return Option((Fraction(1),), price + (1 - tie) * score.passes(mark))
+        return Deal((tie,), price)
+    return Deal((Fraction(1),), price + (1 - tie) * score.passes(mark))
 
 
 @dataclass(frozen=True, eq=False)
-class ScoreAuction(ContinuousMechanism):
+class LinearScoreAuction(ContinuousMechanism):
     auction: Auction
     sales: tuple[Sale, ...]
 
@@ -198,7 +198,7 @@ class ScoreAuction(ContinuousMechanism):
         return revenue
 
 
-def check_scores(mechanism: ScoreAuction) -> None:
+def check_scores(mechanism: LinearScoreAuction) -> None:
     sold = [item for sale in mechanism.sales for item in sale.items]
     require("scores-items", len(set(sold)) == len(sold), "an item is in two lots")
     fault = "a unit-demand bidder could win two items"

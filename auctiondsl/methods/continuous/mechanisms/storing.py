@@ -5,11 +5,11 @@ from typing import Any
 from auctiondsl.certificates.format.shapes import brief, columns, fields, listed, number, text
 from auctiondsl.errors import InputError
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction
-from auctiondsl.methods.continuous.mechanisms.menus import Menu
+from auctiondsl.methods.continuous.mechanisms.menus import BuyerMenu
 from auctiondsl.methods.continuous.mechanisms.meshes import DIAGONALS, Mesh, Utility
 from auctiondsl.methods.continuous.mechanisms.posted import PostedPrices
-from auctiondsl.methods.continuous.mechanisms.running import Option
-from auctiondsl.methods.continuous.mechanisms.scores import Sale, Score, ScoreAuction
+from auctiondsl.methods.continuous.mechanisms.running import Deal
+from auctiondsl.methods.continuous.mechanisms.scores import LinearScoreAuction, Sale, Score
 from auctiondsl.methods.continuous.mechanisms.tiers import InterimMenu, TierAuction
 from auctiondsl.methods.continuous.setting import Setting, require_small_grid, setting_of
 from auctiondsl.methods.continuous.storing import (
@@ -38,7 +38,7 @@ def _written_score(score: Score) -> dict[str, object]:
     return {"points": written_rows(list(zip(*score, strict=True)))}
 
 
-def read_scores(auction: Auction, value: Any) -> ScoreAuction:
+def read_scores(auction: Auction, value: Any) -> LinearScoreAuction:
     setting, sales = setting_of(auction), []
     for entry in listed(fields(value, "kind", "sales")["sales"]):
         sale = fields(entry, "items", "scores")
@@ -46,10 +46,10 @@ def read_scores(auction: Auction, value: Any) -> ScoreAuction:
         if not items:
             raise InputError("a sale needs at least one item")
         sales.append(Sale(items, read_each(sale["scores"], setting.bidders, _read_score)))
-    return ScoreAuction(auction, tuple(sales))
+    return LinearScoreAuction(auction, tuple(sales))
 
 
-def written_scores(_: Auction, mechanism: ScoreAuction) -> dict[str, object]:
+def written_scores(_: Auction, mechanism: LinearScoreAuction) -> dict[str, object]:
     sales = [
         {"items": sale.items, "scores": written_each(sale.scores, _written_score)}
         for sale in mechanism.sales
@@ -57,13 +57,13 @@ def written_scores(_: Auction, mechanism: ScoreAuction) -> dict[str, object]:
     return {"sales": sales}
 
 
-def read_menu(auction: Auction, value: Any) -> Menu:
+def read_menu(auction: Auction, value: Any) -> BuyerMenu:
     items, rows = setting_of(auction).items, columns(fields(value, "kind", "options")["options"], 2)
-    options = (Option(read_values(c, items), number(price)) for c, price in zip(*rows, strict=True))
-    return Menu(auction, tuple(options))
+    options = (Deal(read_values(c, items), number(price)) for c, price in zip(*rows, strict=True))
+    return BuyerMenu(auction, tuple(options))
 
 
-def written_menu(_: Auction, mechanism: Menu) -> dict[str, object]:
+def written_menu(_: Auction, mechanism: BuyerMenu) -> dict[str, object]:
     return {"options": written_rows(mechanism.options)}
 
 

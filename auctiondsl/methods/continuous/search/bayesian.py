@@ -18,8 +18,14 @@ from auctiondsl.methods.continuous.bounds.flows import Flow
 from auctiondsl.methods.continuous.laws import law_of
 from auctiondsl.methods.continuous.mechanisms.tiers import InterimMenu, TierAuction
 from auctiondsl.methods.continuous.search.bounding import WAYS, own_grids
-from auctiondsl.methods.continuous.search.multipliers import Grid, Multipliers
-from auctiondsl.methods.continuous.search.programs import Program, Summand, floats, orbits, read_off
+from auctiondsl.methods.continuous.search.multipliers import Multipliers, Partition
+from auctiondsl.methods.continuous.search.programs import (
+    GridProgram,
+    Summand,
+    floats,
+    orbits,
+    read_off,
+)
 from auctiondsl.methods.continuous.search.slopes import MARGIN, Slopes, mesh_for
 from auctiondsl.methods.continuous.search.solvers import Effort, approximate
 from auctiondsl.methods.continuous.setting import Histogram, Setting
@@ -32,7 +38,7 @@ _MARKS = np.r_[0, np.geomspace(1e-4, 1.01, 800)]
 _GRAINS = 2**22
 
 
-class Supply(NamedTuple):
+class TierChances(NamedTuple):
     """By item and tier: how much of one bidder's chance is in it, and how likely that is to win."""
 
     room: Floats
@@ -53,14 +59,14 @@ class Field:
             [[list(map(law.at_most, marks)) for law in own] for own in laws], float
         )
 
-    def supplies(self) -> list[Supply]:
+    def supplies(self) -> list[TierChances]:
         """Bands of virtual value. The lowest has all that is negative."""
         room = np.empty((len(self.kinds), self.setting.items, TIERS))
         for item, below in enumerate(self.below.swapaxes(0, 1)):
             highest = np.sqrt(np.prod(below ** self.counts[:, None], axis=0)) + 1e-9 * _MARKS
             ends = np.linspace(highest[0], highest[-1], TIERS)
             room[:, item] = [np.diff(np.interp(ends, highest, own), prepend=0) for own in below]
-        return list(map(Supply, room, self.winning_chances(room)))
+        return list(map(TierChances, room, self.winning_chances(room)))
 
     def winning_chances(self, room: Floats) -> Floats:
         """From each kind's chances of the tiers. Ties are integrated by Gauss's rule, exactly."""
@@ -94,10 +100,10 @@ class Field:
 
 
 def _flow_against(
-    setting: Setting, grid: Grid, supply: Supply, effort: Effort
+    setting: Setting, grid: Partition, supply: TierChances, effort: Effort
 ) -> tuple[Flow, Floats]:
     """The best flow, and the distribution functions of its virtual values."""
-    program = Program()
+    program = GridProgram()
     flow = Multipliers(program, setting, grid, convex=True)
     classes = orbits([setting.items], map(np.array, grid.symmetries))
     _, items, copies = np.unique(classes, return_index=True, return_counts=True)
@@ -135,9 +141,9 @@ class _Draft:
     """One kind of bidder's menu and tiers, in floats."""
 
     def __init__(
-        self, setting: Setting, kind: Histogram, fineness: int, supply: Supply, effort: Effort
+        self, setting: Setting, kind: Histogram, fineness: int, supply: TierChances, effort: Effort
     ) -> None:
-        mesh, program = mesh_for(setting, kind, fineness), Program()
+        mesh, program = mesh_for(setting, kind, fineness), GridProgram()
         self.slopes = Slopes(mesh, setting.top)
         self.masses = floats(mesh.masses(kind))
         slopes, tiers = (

@@ -9,10 +9,10 @@ import numpy as np
 from auctiondsl.exact.numbers import Index
 from auctiondsl.lp.floats import Floats
 from auctiondsl.methods.continuous.bounds.integrals import competing_axes, node_count
-from auctiondsl.methods.continuous.bounds.proofs import InterimProof, JointProof
+from auctiondsl.methods.continuous.bounds.proofs import InterimFlows, JointProof
 from auctiondsl.methods.continuous.search.grids import refined_cuts
-from auctiondsl.methods.continuous.search.multipliers import Grid, Multipliers
-from auctiondsl.methods.continuous.search.programs import Program, Summand
+from auctiondsl.methods.continuous.search.multipliers import Multipliers, Partition
+from auctiondsl.methods.continuous.search.programs import GridProgram, Summand
 from auctiondsl.methods.continuous.search.solvers import Effort, approximate
 from auctiondsl.methods.continuous.setting import Cuts, Histogram, Setting, cell_masses, swaps
 
@@ -25,17 +25,17 @@ def joint_cuts(setting: Setting, fineness: int) -> tuple[Cuts, ...]:
     return tuple(axis for own in setting.marginals for axis in refined_cuts(own, fineness))
 
 
-def joint_grid(setting: Setting, fineness: int) -> Grid:
+def joint_grid(setting: Setting, fineness: int) -> Partition:
     cuts = joint_cuts(setting, fineness)
-    return Grid.of(cuts, setting.masses(cuts), setting.items)
+    return Partition.of(cuts, setting.masses(cuts), setting.items)
 
 
-def own_grids(histograms: list[Histogram], fineness: int) -> list[Grid]:
+def own_grids(histograms: list[Histogram], fineness: int) -> list[Partition]:
     """A grid for each, with the symmetries of items that they all have."""
     grids = []
     for histogram in histograms:
         cuts = refined_cuts(histogram, fineness)
-        grids.append(Grid.of(cuts, cell_masses(histogram, cuts), len(cuts)))
+        grids.append(Partition.of(cuts, cell_masses(histogram, cuts), len(cuts)))
     orders = swaps(1, len(grids[0].cuts))
     common = [order for order in orders if all(order in grid.symmetries for grid in grids)]
     return [grid._replace(symmetries=common) for grid in grids]
@@ -47,7 +47,7 @@ def _pieces(setting: Setting, cells: int) -> int:
 
 
 def _price_supply(
-    program: Program,
+    program: GridProgram,
     setting: Setting,
     copies: Index,
     weight: Callable[[int, float], tuple[list[Summand], Floats]],
@@ -73,16 +73,16 @@ def _price_supply(
 
 
 def joint_proof(setting: Setting, fineness: int, convex: bool, effort: Effort) -> JointProof:
-    program = Program()
+    program = GridProgram()
     flow = Multipliers(program, setting, joint_grid(setting, fineness), convex)
     _price_supply(program, setting, flow.copies, lambda a, way: flow.weight(a, flow.chosen, way))
     solution = approximate(program.matrices(), effort)
     return JointProof(flow.exact(solution), _pieces(setting, len(flow.cells)))
 
 
-def interim_proof_together(setting: Setting, fineness: int, effort: Effort) -> InterimProof:
+def interim_proof_together(setting: Setting, fineness: int, effort: Effort) -> InterimFlows:
     """For independent bidders: a flow on each one's own values, times the others' chances."""
-    program, histograms = Program(), list(dict.fromkeys(setting.marginals))
+    program, histograms = GridProgram(), list(dict.fromkeys(setting.marginals))
     grids = zip(histograms, own_grids(histograms, fineness), strict=True)
     flows = {histogram: Multipliers(program, setting, grid, True) for histogram, grid in grids}
     seats = [flows[histogram] for histogram in setting.marginals]
@@ -99,4 +99,4 @@ def interim_proof_together(setting: Setting, fineness: int, effort: Effort) -> I
     solution = approximate(program.matrices(), effort)
     exact = {histogram: flow.exact(solution) for histogram, flow in flows.items()}
     own = tuple(exact[histogram] for histogram in setting.marginals)
-    return InterimProof((own,), _pieces(setting, int(copies.sum())), together=True)
+    return InterimFlows((own,), _pieces(setting, int(copies.sum())), together=True)

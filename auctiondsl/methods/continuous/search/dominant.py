@@ -10,7 +10,7 @@ from auctiondsl.lp.floats import Floats
 from auctiondsl.methods.continuous.arrays import scaled
 from auctiondsl.methods.continuous.mechanisms.dominant import MeshAuction, piece_masses
 from auctiondsl.methods.continuous.mechanisms.meshes import Utility
-from auctiondsl.methods.continuous.search.programs import Program, floats, orbits
+from auctiondsl.methods.continuous.search.programs import GridProgram, floats, orbits
 from auctiondsl.methods.continuous.search.slopes import MARGIN, Slopes, mesh_for
 from auctiondsl.methods.continuous.search.solvers import Effort, approximate
 from auctiondsl.methods.continuous.setting import Setting, setting_of, swaps
@@ -18,7 +18,7 @@ from auctiondsl.problem.auction import Auction
 
 
 def find_mesh_auction(auction: Auction, fineness: int, effort: Effort) -> MeshAuction:
-    setting, program = setting_of(auction), Program()
+    setting, program = setting_of(auction), GridProgram()
     own = {h: Slopes(mesh_for(setting, h, fineness), setting.top) for h in set(setting.marginals)}
     seats = [own[histogram] for histogram in setting.marginals]
     exact = piece_masses(setting, [seat.mesh for seat in seats])
@@ -45,7 +45,7 @@ def find_mesh_auction(auction: Auction, fineness: int, effort: Effort) -> MeshAu
     return MeshAuction(auction, tuple(found[i] for i in twins))
 
 
-def _declared(program: Program, seats: list[Slopes], masses: Ints) -> list[Index]:
+def _declared(program: GridProgram, seats: list[Slopes], masses: Ints) -> list[Index]:
     """Each bidder's slopes, by side and then by her rivals' pieces, shared along symmetries."""
     shapes = [(*masses.shape[:i], s.count, *masses.shape[i + 1 :]) for i, s in enumerate(seats)]
     ends = np.cumsum([math.prod(shape) for shape in shapes])

@@ -21,7 +21,7 @@ _ROUND = 40
 _TOLERANCE, _FEASIBLE = 1e-5, 1e-8
 
 
-class Point(NamedTuple):
+class Iterate(NamedTuple):
     primal: NDArray[Any]
     dual: NDArray[Any]
 
@@ -34,11 +34,11 @@ def first_order(
     scaled = program._replace(
         cost=program.cost * by_column, rows=rows, limits=program.limits * by_row
     )
-    origin = Point(np.zeros(len(scaled.cost)), np.zeros(len(scaled.limits)))
+    origin = Iterate(np.zeros(len(scaled.cost)), np.zeros(len(scaled.limits)))
     primal = _Search(scaled, weight).run(origin, watch, iterations, _TOLERANCE).primal
     if polish:
         mending = _Search(scaled._replace(cost=origin.primal), weight)
-        primal = mending.run(Point(primal, origin.dual), watch, iterations // 2, _FEASIBLE).primal
+        primal = mending.run(Iterate(primal, origin.dual), watch, iterations // 2, _FEASIBLE).primal
     solution: Floats = primal * by_column
     return solution
 
@@ -65,7 +65,7 @@ class _Search:
         self.weight = weight
         self.least_weight = weight / 2
 
-    def step(self, point: Point) -> Point:
+    def step(self, point: Iterate) -> Iterate:
         primal = self.columns @ point.dual
         primal += self.cost
         primal *= -1 / self.weight
@@ -75,10 +75,10 @@ class _Search:
         dual -= self.limits
         dual *= self.weight
         dual += point.dual
-        return Point(primal, np.maximum(dual, self.least_dual, out=dual))
+        return Iterate(primal, np.maximum(dual, self.least_dual, out=dual))
 
-    def run(self, start: Point, watch: Watch, iterations: int, tolerance: float) -> Point:
-        anchor = point = Point(*(side.astype(np.float32) for side in start))
+    def run(self, start: Iterate, watch: Watch, iterations: int, tolerance: float) -> Iterate:
+        anchor = point = Iterate(*(side.astype(np.float32) for side in start))
         since, first, previous = 0, math.inf, math.inf
         for done in range(1, iterations + 1):
             stepped = self.step(point)
@@ -96,21 +96,21 @@ class _Search:
                     anchor, point, since = stepped, stepped, 0
                     continue
                 previous = residual
-            point = Point(
+            point = Iterate(
                 *(_pulled(*sides, since) for sides in zip(stepped, point, anchor, strict=True))
             )
-        return Point(*(side.astype(float) for side in stepped))
+        return Iterate(*(side.astype(float) for side in stepped))
 
-    def _distance(self, start: Point, end: Point) -> float:
+    def _distance(self, start: Iterate, end: Iterate) -> float:
         primal, dual = _moves(start, end)
         return math.sqrt(self.weight * primal**2 + dual**2 / self.weight)
 
-    def _reweigh(self, start: Point, end: Point) -> None:
+    def _reweigh(self, start: Iterate, end: Iterate) -> None:
         primal, dual = _moves(start, end)
         if primal > 0 and dual > 0:
             self.weight = max(math.sqrt(self.weight * dual / primal), self.least_weight)
 
-    def _error(self, point: Point) -> float:
+    def _error(self, point: Iterate) -> float:
         """The worst of the gap and the two infeasibilities, each relative to its own scale."""
         excess = np.maximum(self.rows @ point.primal - self.limits, self.least_dual)
         shortfall = np.maximum(-(self.columns @ point.dual) - self.cost, self.least_primal)
@@ -132,7 +132,7 @@ def _narrow(rows: Any) -> Any:
     return sparse.csr_array(arrays, shape=rows.shape)
 
 
-def _moves(start: Point, end: Point) -> list[float]:
+def _moves(start: Iterate, end: Iterate) -> list[float]:
     return [float(np.linalg.norm(b - a)) for a, b in zip(start, end, strict=True)]
 
 

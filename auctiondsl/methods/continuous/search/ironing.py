@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from auctiondsl.exact.numbers import Rationals
-from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Term
+from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Layer
 from auctiondsl.methods.continuous.laws import Law, law_of
 from auctiondsl.methods.continuous.mechanisms.scores import Score
 from auctiondsl.methods.continuous.setting import Histogram, coarsest_cuts, merged
@@ -130,4 +130,4 @@ def myerson_flow(histogram: Histogram) -> Flow:
         mean_excess = high * (mass - buyers) + low * buyers - mass * score.at((low + high) / 2)
         buyers, iron = buyers - mass, max(iron + mean_excess, Fraction(0))
     columns = zip(AXIS_TERMS, zip(*rows, strict=True), strict=True)
-    return Flow((cuts,), {Term(name, (-1,)): Rationals.of(c) for name, c in columns if any(c)})
+    return Flow((cuts,), {Layer(name, (-1,)): Rationals.of(c) for name, c in columns if any(c)})

@@ -8,8 +8,8 @@ from scipy.optimize import minimize
 
 from auctiondsl.limits import MAX_MENU_CUTS
 from auctiondsl.lp.floats import Floats
-from auctiondsl.methods.continuous.mechanisms.menus import Menu
-from auctiondsl.methods.continuous.mechanisms.running import Option, dot
+from auctiondsl.methods.continuous.mechanisms.menus import BuyerMenu
+from auctiondsl.methods.continuous.mechanisms.running import Deal, dot
 from auctiondsl.methods.continuous.search.climbing import Numbers, climb, last_place
 from auctiondsl.methods.continuous.setting import setting_of
 from auctiondsl.problem.auction import Auction
@@ -151,7 +151,7 @@ def lotteries(items: int, unit_demand: bool, parts: int) -> Floats:
     return chances
 
 
-def find_menu(auction: Auction, parts: int, watch: Watch) -> Menu:
+def find_menu(auction: Auction, parts: int, watch: Watch) -> BuyerMenu:
     """With one part the menu is of bundles. With more, lotteries join them and then move freely."""
     buyer, items = _Buyer(auction, watch), setting_of(auction).items
     menu = buyer.start(lotteries(items, buyer.unit_demand, 1))
@@ -189,9 +189,9 @@ def _simple_chances(row: Floats, unit_demand: bool) -> Numbers:
 
 def _polished(
     auction: Auction, chances: list[Numbers], prices: Numbers, place: Fraction, watch: Watch
-) -> Menu:
-    def menu(prices: Numbers) -> Menu:
-        return Menu(auction, tuple(map(Option, chances, prices)))
+) -> BuyerMenu:
+    def menu(prices: Numbers) -> BuyerMenu:
+        return BuyerMenu(auction, tuple(map(Deal, chances, prices)))
 
     moves = [[k for k, p in enumerate(prices) if p == price] for price in sorted(set(prices))]
     setting = setting_of(auction)
@@ -202,15 +202,15 @@ def _polished(
         climb(prices, moves, lambda p: menu(p).revenue(), place, trials, watch.check, (4, 1))
     )
     options = sorted(best.options, key=lambda o: (o.price, [-chance for chance in o.chances]))
-    return _shortened(Menu(auction, tuple(options)), trials, watch)
+    return _shortened(BuyerMenu(auction, tuple(options)), trials, watch)
 
 
-def _shortened(menu: Menu, trials: int, watch: Watch) -> Menu:
+def _shortened(menu: BuyerMenu, trials: int, watch: Watch) -> BuyerMenu:
     enough = menu.revenue() * (1 - WORTHWHILE)
     rarest_first = sorted(zip(menu.shares, menu.options, strict=True))
     for _, option in rarest_first[:trials]:
         watch.check()
-        shorter = Menu(menu.auction, tuple(other for other in menu.options if other != option))
+        shorter = BuyerMenu(menu.auction, tuple(other for other in menu.options if other != option))
         if shorter.revenue() >= enough:
             menu = shorter
     return menu

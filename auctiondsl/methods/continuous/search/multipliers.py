@@ -11,10 +11,10 @@ import numpy as np
 from auctiondsl.exact.numbers import Index, Ints, Rationals
 from auctiondsl.lp.floats import Floats
 from auctiondsl.methods.continuous.arrays import power_of_two, rounded_up, scaled, shifted
-from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Term, down
+from auctiondsl.methods.continuous.bounds.flows import AXIS_TERMS, Flow, Layer, down
 from auctiondsl.methods.continuous.search.programs import (
     ABSENT,
-    Program,
+    GridProgram,
     Summand,
     floats,
     orbits,
@@ -29,14 +29,14 @@ _TOLL = 1e-4
 _MOST_ITEMS_WITH_LIES = 4
 
 
-class Grid(NamedTuple):
+class Partition(NamedTuple):
     cuts: tuple[Cuts, ...]
     masses: Rationals
     #: Orders of the axes that change neither. An optimal flow need not tell them apart.
     symmetries: list[tuple[int, ...]]
 
     @classmethod
-    def of(cls, cuts: tuple[Cuts, ...], masses: Rationals, items: int) -> "Grid":
+    def of(cls, cuts: tuple[Cuts, ...], masses: Rationals, items: int) -> "Partition":
         orders = [
             order
             for order in swaps(len(cuts) // items, items)
@@ -52,14 +52,14 @@ class Grid(NamedTuple):
         return np.unique(labels, return_index=True, return_counts=True)[1:]
 
 
-def terms_for(bidders: int, items: int, convex: bool) -> list[Term]:
+def terms_for(bidders: int, items: int, convex: bool) -> list[Layer]:
     """The flows, and if `convex` the ironing and the lies that move two values by a cell each."""
     axes = range(bidders * items)
     names = AXIS_TERMS if convex else ["flow"]
-    terms = [Term(name, down(axis, len(axes))) for name in names for axis in axes]
+    terms = [Layer(name, down(axis, len(axes))) for name in names for axis in axes]
     if convex and items <= _MOST_ITEMS_WITH_LIES:
         terms += [
-            Term("lie", tuple({i + j: a, i + k: b}.get(axis, 0) for axis in axes))
+            Layer("lie", tuple({i + j: a, i + k: b}.get(axis, 0) for axis in axes))
             for i in axes[::items]
             for j, k in itertools.combinations(range(items), 2)
             for a, b in itertools.product((-1, 1), repeat=2)
@@ -75,9 +75,9 @@ class Multipliers:
 
     def __init__(
         self,
-        program: Program,
+        program: GridProgram,
         setting: Setting,
-        grid: Grid,
+        grid: Partition,
         convex: bool,
     ) -> None:
         cuts, masses, self.orders = grid
@@ -89,14 +89,14 @@ class Multipliers:
         self.values = [np.array([float(cut / top) for cut in axis]) for axis in cuts]
         self.reach = float(max(self.shape))
         self.cells = np.arange(len(self.masses))
-        self.variables: dict[Term, Index] = {}
+        self.variables: dict[Layer, Index] = {}
         for name in dict.fromkeys(term.name for term in terms):
             self._declare(program, [term for term in terms if term.name == name])
         self.chosen, self.copies = grid.representatives()
         for first in range(0, len(cuts), items):
             self._conserve(program, range(first, first + items))
 
-    def _declare(self, program: Program, terms: list[Term]) -> None:
+    def _declare(self, program: GridProgram, terms: list[Layer]) -> None:
         places = np.arange(len(terms) * len(self.cells)).reshape(len(terms), *self.shape)
         images = (
             np.stack([places[terms.index(t.mirrored(order))].transpose(order) for t in terms])
@@ -119,19 +119,19 @@ class Multipliers:
         inside = ((places >= 0) & (places < np.array(self.shape)[:, None])).all(axis=0)
         return np.where(inside, np.ravel_multi_index(tuple(places), self.shape, "clip"), ABSENT)
 
-    def _at(self, term: Term, cells: Index) -> Index:
+    def _at(self, term: Layer, cells: Index) -> Index:
         if term not in self.variables:
             return np.full(len(cells), ABSENT)
         return np.where(cells == ABSENT, ABSENT, self.variables[term][cells])
 
-    def _arriving(self, term: Term, cells: Index) -> Index:
+    def _arriving(self, term: Layer, cells: Index) -> Index:
         return self._at(term, self._moved(cells, [-s for s in term.step]))
 
-    def _carriers(self, axes: range) -> list[Term]:
+    def _carriers(self, axes: range) -> list[Layer]:
         moving = (term for term in self.variables if term.name in ("flow", "lie"))
         return [term for term in moving if any(term.step[axis] for axis in axes)]
 
-    def _conserve(self, program: Program, axes: range) -> None:
+    def _conserve(self, program: GridProgram, axes: range) -> None:
         net: list[Summand] = []
         for term in self._carriers(axes):
             net += [(self._at(term, self.chosen), 1.0), (self._arriving(term, self.chosen), -1.0)]
@@ -142,7 +142,7 @@ class Multipliers:
         step, values = down(axis, len(self.cuts)), self.values[axis]
         place = np.unravel_index(cells, self.shape)[axis]
         widths, points = np.diff(values), (1 - way) * values[:-1] + way * values[1:]
-        flow, iron, bend = (Term(name, step) for name in AXIS_TERMS)
+        flow, iron, bend = (Layer(name, step) for name in AXIS_TERMS)
         summands: list[Summand] = [
             (self._at(flow, cells), -(1 - way) * self.reach * widths[place]),
             (self._arriving(flow, cells), -way * self.reach * widths[place]),
@@ -188,20 +188,20 @@ def _renumbered(labels: Index, kept: Index) -> Index:
     return numbers
 
 
-def _spare(carriers: dict[Term, Ints], supplies: Ints) -> Ints:
+def _spare(carriers: dict[Layer, Ints], supplies: Ints) -> Ints:
     spare = supplies.copy()
     for term, amounts in carriers.items():
         spare += shifted(Rationals(amounts.view()), term.step).numerators - amounts
     return spare
 
 
-def _mend(carriers: dict[Term, Ints], supplies: Ints, axes: range) -> None:
+def _mend(carriers: dict[Layer, Ints], supplies: Ints, axes: range) -> None:
     """Change one bidder's flows, in place, so that nothing is overdrawn.
 
     What cells keep and what leaves the grid are scaled down to what there is. The flows through the
     inner faces, which may have either sign, then carry each cell's difference to the first cell.
     """
-    flows = {axis: carriers[Term("flow", down(axis, supplies.ndim))] for axis in axes}
+    flows = {axis: carriers[Layer("flow", down(axis, supplies.ndim))] for axis in axes}
     leaving = [np.moveaxis(np.moveaxis(flows[axis], axis, 0)[:1], 0, axis) for axis in axes]
     kept = _spare(carriers, supplies).clip(0)
     sinks = [kept, *leaving]

@@ -26,7 +26,7 @@ class Matrices(NamedTuple):
     equations: Any
 
 
-class Program:
+class GridProgram:
     def __init__(self) -> None:
         self._free: list[Any] = []
         self._costs: list[Summand] = []

@@ -13,7 +13,7 @@ from auctiondsl.lp.floats import Floats
 from auctiondsl.methods.continuous.arrays import power_of_two, scaled
 from auctiondsl.methods.continuous.mechanisms.meshes import Mesh, Utility
 from auctiondsl.methods.continuous.search.grids import mesh_cuts
-from auctiondsl.methods.continuous.search.programs import Program, floats
+from auctiondsl.methods.continuous.search.programs import GridProgram, floats
 from auctiondsl.methods.continuous.setting import Histogram, Setting
 
 #: Each slope keeps this far from each of its limits, so that rounding cannot take it past one.
@@ -64,7 +64,7 @@ class Slopes:
         image[self.sides] = self.sides[pieces, ::-1]
         return image
 
-    def require_convex(self, program: Program, variables: Index) -> None:
+    def require_convex(self, program: GridProgram, variables: Index) -> None:
         stress = max(self.mesh.shape) / 3
         program.require(
             [(variables[self.gentler], 1.0), (variables[self.steeper], -1.0)], 0.0, stress=stress
