@@ -15,8 +15,8 @@ import time
 import numpy as np
 
 import auctiondsl as ad
-from auctiondsl.learning.earning import earnings
-from auctiondsl.learning.sample import Sample
+from auctiondsl.learning.fitting.earning import earnings
+from auctiondsl.learning.fitting.sample import Sample
 
 LATER = 100_000
 

@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from auctiondsl.learning.fitting.sample import Sample
 from auctiondsl.learning.rules import without_prior
-from auctiondsl.learning.sample import Sample
 
 
 def noise(rng, spread, *shape):

@@ -7,15 +7,15 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.errors import InputError
-from auctiondsl.learning.candidates import Training, candidates
 from auctiondsl.learning.checking import check_learnt
-from auctiondsl.learning.choosing import FOLDS, cross_validated, favourite, gain_interval
-from auctiondsl.learning.earning import earnings
 from auctiondsl.learning.evidence import QUANTILES, Evidence, Trial
-from auctiondsl.learning.history import split
+from auctiondsl.learning.fitting.candidates import Training, candidates
+from auctiondsl.learning.fitting.choosing import FOLDS, cross_validated, favourite, gain_interval
+from auctiondsl.learning.fitting.earning import earnings
+from auctiondsl.learning.fitting.history import split
+from auctiondsl.learning.fitting.sample import Floats, Sample, rounded
 from auctiondsl.learning.learnt import Learnt
 from auctiondsl.learning.rules import ZERO, LearntMechanism, Reserves, Rule
-from auctiondsl.learning.sample import Floats, Sample, rounded
 from auctiondsl.problem.auction import Auction, require_auction
 from auctiondsl.watch import Progress
 

@@ -22,7 +22,7 @@ def model_size(auction: Auction) -> Size:
 
         compact = Compact(auction)
         return Size(len(compact.keys), len(compact.steps) + len(compact.crossings))
-    from auctiondsl.methods.master.incentives import Pointwise
+    from auctiondsl.methods.master.rows.incentives import Pointwise
     from auctiondsl.methods.master.seats import Seats
     from auctiondsl.methods.master.supply import Generated, described
 

@@ -10,7 +10,7 @@ from past_sales import keen, uniform, write_sales
 
 import auctiondsl as ad
 from auctiondsl.learning import api
-from auctiondsl.learning.candidates import candidates
+from auctiondsl.learning.fitting.candidates import candidates
 
 
 @pytest.fixture(autouse=True)

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 
 from auctiondsl.learning.evidence import SECOND_PRICE
-from auctiondsl.learning.optima import myerson, optimum, seats_for
-from auctiondsl.learning.reserves import ReserveFit, fixed_reserve
+from auctiondsl.learning.fitting.optima import myerson, optimum, seats_for
+from auctiondsl.learning.fitting.reserves import ReserveFit, fixed_reserve
+from auctiondsl.learning.fitting.sample import Sample
 from auctiondsl.learning.rules import Reserves, Rule
-from auctiondsl.learning.sample import Sample
 
 #: While weights are sought, more bidders than this share one reserve, which is much quicker.
 _FEW_BIDDERS = 6

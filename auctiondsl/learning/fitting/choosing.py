@@ -6,10 +6,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from scipy.special import stdtrit
 
-from auctiondsl.learning.candidates import Candidate, Training
-from auctiondsl.learning.earning import earnings
 from auctiondsl.learning.evidence import CONFIDENCE
-from auctiondsl.learning.sample import Floats, Sample
+from auctiondsl.learning.fitting.candidates import Candidate, Training
+from auctiondsl.learning.fitting.earning import earnings
+from auctiondsl.learning.fitting.sample import Floats, Sample
 
 FOLDS = 5
 #: To replace second price takes a lead of this many standard errors, and this share of the stake.

@@ -7,8 +7,8 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.exact.numbers import Index
+from auctiondsl.learning.fitting.sample import Floats, Sample
 from auctiondsl.learning.rules import BEST_RIVAL, Power, PriceTable, Reserve, Reserves, Rule, Scores
-from auctiondsl.learning.sample import Floats, Sample
 
 #: A bid that equals a price must reach it, though each float has its own error.
 SLACK = 1e-11

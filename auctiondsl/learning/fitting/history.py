@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from auctiondsl.errors import InputError, LimitError
 from auctiondsl.exact.numbers import Rationals, total
+from auctiondsl.learning.fitting.sample import Floats, Sample
 from auctiondsl.learning.rules import without_prior
-from auctiondsl.learning.sample import Floats, Sample
 from auctiondsl.limits import MAX_LEARNT_BIDDERS, MAX_LEARNT_BIDS
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint, Symmetric

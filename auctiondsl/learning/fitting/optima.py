@@ -11,9 +11,9 @@ import numpy as np
 from scipy.optimize import isotonic_regression
 
 from auctiondsl.exact.grid import Grid
-from auctiondsl.learning.earning import cells, floats, seated
+from auctiondsl.learning.fitting.earning import cells, floats, seated
+from auctiondsl.learning.fitting.sample import Floats, Sample, quantiles, rounded
 from auctiondsl.learning.rules import ZERO, PriceTable, Scores, Steps
-from auctiondsl.learning.sample import Floats, Sample, quantiles, rounded
 from auctiondsl.mechanisms.prices import PriceMechanism
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Joint

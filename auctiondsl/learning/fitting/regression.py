@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from auctiondsl.learning.earning import Leads
+from auctiondsl.learning.fitting.earning import Leads
+from auctiondsl.learning.fitting.sample import Floats, rounded
 from auctiondsl.learning.rules import BEST_RIVAL, Power
-from auctiondsl.learning.sample import Floats, rounded
 
 #: The rivals that may enter a signal: this many by rank, and this many of the busiest by name.
 _RANKS, _NAMES = 3, 8

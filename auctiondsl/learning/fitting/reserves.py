@@ -10,10 +10,10 @@ from functools import cache, cached_property
 import numpy as np
 
 from auctiondsl.exact.numbers import Index
-from auctiondsl.learning.earning import SLACK, Leads, cells, earnings, floats
-from auctiondsl.learning.regression import signal_powers
+from auctiondsl.learning.fitting.earning import SLACK, Leads, cells, earnings, floats
+from auctiondsl.learning.fitting.regression import signal_powers
+from auctiondsl.learning.fitting.sample import Floats, Sample, quantiles, rounded
 from auctiondsl.learning.rules import BEST_RIVAL, ONE, ZERO, Band, Power, Reserve, Reserves
-from auctiondsl.learning.sample import Floats, Sample, quantiles, rounded
 
 #: How many amounts or factors are tried.
 _TRIED = 80

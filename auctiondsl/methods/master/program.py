@@ -25,12 +25,12 @@ from auctiondsl.exact.numbers import Index, Ints, Rationals, integers, plus, sum
 from auctiondsl.lp.folding import orbits_of
 from auctiondsl.lp.program import Matrix, Program
 from auctiondsl.mechanisms.mechanism import Mechanism
-from auctiondsl.methods.master.incentives import Average, Family, Pointwise
-from auctiondsl.methods.master.lies import Pairs
 from auctiondsl.methods.master.like_items import like_items, with_images
-from auctiondsl.methods.master.rules import at_each_vector, on_average, payment_limits
+from auctiondsl.methods.master.rows.incentives import Average, Family, Pointwise
+from auctiondsl.methods.master.rows.lies import Pairs
+from auctiondsl.methods.master.rows.rules import at_each_vector, on_average, payment_limits
+from auctiondsl.methods.master.rows.slacks import Slacks
 from auctiondsl.methods.master.seats import Seats
-from auctiondsl.methods.master.slacks import Slacks
 from auctiondsl.methods.master.supply import Columns, Supply
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import REVENUE

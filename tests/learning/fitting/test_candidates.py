@@ -11,10 +11,10 @@ from lying import deals
 from past_sales import absentees, sample_of, uniform, unlike
 
 import auctiondsl as ad
-from auctiondsl.learning.candidates import Training, candidates
 from auctiondsl.learning.checking import check_learnt
-from auctiondsl.learning.earning import earnings
-from auctiondsl.learning.reserves import fixed_reserve
+from auctiondsl.learning.fitting.candidates import Training, candidates
+from auctiondsl.learning.fitting.earning import earnings
+from auctiondsl.learning.fitting.reserves import fixed_reserve
 from auctiondsl.learning.rules import LearntMechanism
 
 WORTH = Fraction(12)

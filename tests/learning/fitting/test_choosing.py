@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from past_sales import absentees, keen, sample_of, uniform, unlike
 
-from auctiondsl.learning.candidates import Training, candidates
-from auctiondsl.learning.choosing import cross_validated, favourite, gain_interval
-from auctiondsl.learning.earning import earnings
+from auctiondsl.learning.fitting.candidates import Training, candidates
+from auctiondsl.learning.fitting.choosing import cross_validated, favourite, gain_interval
+from auctiondsl.learning.fitting.earning import earnings
 
 
 @pytest.mark.parametrize("market", [uniform, unlike, absentees])

@@ -8,8 +8,8 @@ import auctiondsl as ad
 from auctiondsl.exact import envelope
 from auctiondsl.lp.floats import Scaled
 from auctiondsl.methods.master import like_items
-from auctiondsl.methods.master.lies import downward_lies
 from auctiondsl.methods.master.program import Master
+from auctiondsl.methods.master.rows.lies import downward_lies
 from auctiondsl.methods.master.seats import Seats
 from auctiondsl.methods.master.supply import Described
 

@@ -14,9 +14,15 @@ from auctiondsl.exact.envelope import Numbers
 from auctiondsl.exact.grid import ranges
 from auctiondsl.exact.numbers import Index, Ints
 from auctiondsl.lp.program import Mask
-from auctiondsl.methods.master.lies import NO_PAIRS, Pairs, downward_lies, lies_among, paying_lies
+from auctiondsl.methods.master.rows.lies import (
+    NO_PAIRS,
+    Pairs,
+    downward_lies,
+    lies_among,
+    paying_lies,
+)
+from auctiondsl.methods.master.rows.slacks import Slacks
 from auctiondsl.methods.master.seats import Seats
-from auctiondsl.methods.master.slacks import Slacks
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.markets.feasible import FeasibleSet
 from auctiondsl.problem.rules import REVENUE

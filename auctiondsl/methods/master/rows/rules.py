@@ -8,8 +8,8 @@ from fractions import Fraction
 import numpy as np
 
 from auctiondsl.exact.numbers import Ints, integers, times, total, wide_enough
+from auctiondsl.methods.master.rows.slacks import Slacks
 from auctiondsl.methods.master.seats import Seats
-from auctiondsl.methods.master.slacks import Slacks
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.rules import Linear, Term
 

@@ -1,0 +1,1 @@
+"""Fitting candidates to past auctions, in floats, and choosing among them."""

@@ -1,0 +1,1 @@
+"""Each rule as rows of the master program."""
