@@ -4,7 +4,7 @@ import pytest
 
 import auctiondsl as ad
 from auctiondsl.presentation.blocks import Table
-from auctiondsl.presentation.demands import linear_text
+from auctiondsl.presentation.demands import demands
 from auctiondsl.presentation.text import amount, blocks_text, column, facts, outward
 
 
@@ -78,4 +78,5 @@ def test_stored_terms_read_as_they_were_written(setting, expression):
     auction = ad.parse(
         f"bidders a, b\n{setting}\nprior iid(uniform(1, 2), 2)\nmaximize {expression}"
     )
-    assert linear_text(auction, auction.objective.linear) == expression
+    stored = auction.changed(places={})
+    assert demands(stored) == [f"maximize {expression}"]

@@ -53,10 +53,10 @@ class Evaluator:
             syntax.Comprehension: self._comprehension,
             syntax.Range: self._range,
             syntax.Arithmetic: self._arithmetic,
-            syntax.Comparison: self.comparison,
+            syntax.Relation: self.comparison,
             syntax.Logic: self.logic,
             syntax.Call: self.call,
-            syntax.Member: self._member,
+            syntax.Indexing: self._member,
             syntax.Braces: self._braces,
         }
 
@@ -289,7 +289,7 @@ class Evaluator:
         finally:
             self.source, self.horizon, self.local = outer
 
-    def _member(self, node: syntax.Member) -> Value:
+    def _member(self, node: syntax.Indexing) -> Value:
         sequence, position = self.sequence(node.sequence), self.number(node.position)
         if type(position) is not int or not 1 <= position <= len(sequence):
             message = f"{shown(sequence)} has no member {shown(position)}"
@@ -331,7 +331,7 @@ class Evaluator:
                 raise located(error, self.place(operand)) from None
         return result
 
-    def comparison(self, node: syntax.Comparison) -> Value:
+    def comparison(self, node: syntax.Relation) -> Value:
         left = self.value(node.operands[0])
         for k, sign in enumerate(node.operators):
             right = self.value(node.operands[k + 1])

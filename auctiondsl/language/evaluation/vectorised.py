@@ -116,9 +116,9 @@ class Frame:
                 return [self.lane(element) for element in elements]
             case syntax.Arithmetic():
                 return self._arithmetic(node)
-            case syntax.Comparison(operators=(sign,), operands=(left, right)):
+            case syntax.Relation(operators=(sign,), operands=(left, right)):
                 return Ratios.of_truth(self._compare(sign, self.lane(left), self.lane(right)))
-            case syntax.Comparison(operators=signs, operands=operands):
+            case syntax.Relation(operators=signs, operands=operands):
                 pairs = zip(signs, itertools.pairwise(operands), strict=True)
                 links = [node._replace(operators=(sign,), operands=pair) for sign, pair in pairs]
                 return self._logic(False, links)
@@ -130,7 +130,7 @@ class Frame:
                 return self._inlined(own, node)
             case syntax.Call(arguments=arguments) if syntax.is_choice(node):
                 return self._choice(*arguments)
-            case syntax.Member():
+            case syntax.Indexing():
                 return self._member(node)
             case syntax.Call(function=function, arguments=arguments, options=()):
                 return self._call(function.text, [self.lane(argument) for argument in arguments])
@@ -218,7 +218,7 @@ class Frame:
         """In each row, the value there of the lane that `which` names."""
         return take(concatenated(lanes, self.count), which * self.count + np.arange(self.count))
 
-    def _member(self, node: syntax.Member) -> Lane:
+    def _member(self, node: syntax.Indexing) -> Lane:
         varies = self._varies(node.sequence)
         sequence = self.lane(node.sequence) if varies else self._plain(node.sequence)
         positions, codes = self.numbers(node.position).column(self.count)

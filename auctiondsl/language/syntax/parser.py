@@ -90,12 +90,12 @@ class _Builder(Transformer[Token, Any]):
         operands = Constant(*_span([sign]), 0), operand
         if sign == "not":
             truth = syntax.Logic(operand.start, operand.end, True, (operand,))
-            return syntax.Comparison(*_span(parts), ("==",), (operands[0], truth))
+            return syntax.Relation(*_span(parts), ("==",), (operands[0], truth))
         return syntax.Arithmetic(*_span(parts), (str(sign),), operands)
 
     def comparison(self, parts: list[Any]) -> Node:
         operators = tuple(_SPELLINGS.get(sign, str(sign)) for sign in parts[1::2])
-        return syntax.Comparison(*_span(parts), operators, tuple(parts[::2]))
+        return syntax.Relation(*_span(parts), operators, tuple(parts[::2]))
 
     def range(self, parts: list[Any]) -> Node:
         step = parts[2] if len(parts) == 3 else Constant(*_span(parts), 1)
@@ -111,15 +111,15 @@ class _Builder(Transformer[Token, Any]):
 
     def call(self, parts: list[Any]) -> Node:
         inside = _nodes(parts[1:])
-        arguments = tuple(part for part in inside if not isinstance(part, syntax.Option))
-        options = tuple(part for part in inside if isinstance(part, syntax.Option))
+        arguments = tuple(part for part in inside if not isinstance(part, syntax.Keyword))
+        options = tuple(part for part in inside if isinstance(part, syntax.Keyword))
         return syntax.Call(*_span(parts), parts[0], arguments, options)
 
     def member(self, parts: list[Any]) -> Node:
-        return syntax.Member(*_span(parts), *_nodes(parts))
+        return syntax.Indexing(*_span(parts), *_nodes(parts))
 
-    def option(self, parts: list[Any]) -> syntax.Option:
-        return syntax.Option(*parts)
+    def option(self, parts: list[Any]) -> syntax.Keyword:
+        return syntax.Keyword(*parts)
 
     def braces(self, parts: list[Any]) -> Node:
         kind = parts[0] if isinstance(parts[0], Name) else Name(*_span(parts[:1]), "")
