@@ -3,6 +3,7 @@
 import itertools
 from collections import defaultdict
 from fractions import Fraction
+from pathlib import Path
 
 import pytest
 
@@ -42,3 +43,10 @@ def test_a_bayesian_type_pays_one_fraction_of_whatever_she_receives():
                 rates[i, bids[i]].add(outcome.payments[i] / value)
             assert outcome.payments[i] <= value
     assert len(rates) > 4 and all(len(seen) == 1 for seen in rates.values())
+
+
+def test_money_moves_only_with_trade_even_for_a_seller_whose_cost_is_nothing():
+    auction = ad.load(Path(__file__).parents[2] / "examples" / "bilateral-trade.auc")
+    mechanism = ad.solve(auction).mechanism
+    outcomes = [o for bids, _ in auction.joint.rows() for o in mechanism.lottery(bids)]
+    assert {any(o.payments) for o in outcomes if o.allocation[0] == "keep"} == {False}

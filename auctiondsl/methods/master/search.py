@@ -1,6 +1,5 @@
 """The search for any market and any rules."""
 
-import math
 from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
@@ -27,8 +26,8 @@ ROUNDING_GAP = (
     "The bound is the optimum if bids could only be values of the prior. The mechanism is the best "
     "that rounds other bids down to those. Under interim participation the two can differ."
 )
-#: With more, simple auctions take too long to list once time is up, and so are listed first.
-_MANY_SEATS = 20_000
+#: About how fast the best simple auction is found and listed.
+_SEATS_A_SECOND = 5_000
 
 
 class TableSearch:
@@ -58,7 +57,8 @@ class TableSearch:
 
     def run(self) -> Findings:
         found, master = self._found, self.master
-        if len(self._seats) > _MANY_SEATS and self._watch.remaining < math.inf:
+        # Where listing a simple auction would overrun the time limit, it is done first.
+        if len(self._seats) / _SEATS_A_SECOND > 0.5 + self._watch.remaining / 20:
             with self._watch.grace(at_least=self._watch.remaining):
                 self._fallback = self._unsearched()
         try:

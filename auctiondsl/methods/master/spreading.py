@@ -11,18 +11,37 @@ from fractions import Fraction
 
 from auctiondsl.mechanisms.formulas import independent_marginals
 from auctiondsl.mechanisms.tables import Point, TableMechanism
+from auctiondsl.problem.auction import Auction
 
 #: With correlated bidders a spread seldom stays truthful, so only a small table is worth a check.
 _SMALL = 1_000
 
 
+def _judges(auction: Auction, bidder: int) -> list[int]:
+    """Whose values each type's payments follow: her own, or the nearest if hers are all 0.
+
+    So a seller whose cost is 0 is still paid when she sells, and not when she keeps.
+    """
+    types = range(len(auction.axes[bidder]))
+    if not auction.general or auction.general.interdependent:
+        return list(types)
+    caring = [k for k, (_, values) in enumerate(auction.general.tables[bidder]) if any(values)]
+    alone = set(types) - set(caring) if caring else ()
+    return [min(caring, key=lambda k: abs(k - own)) if own in alone else own for own in types]
+
+
 def _spread_for(mechanism: TableMechanism, bidder: int) -> dict[Point, Fraction]:
     """Her payment at each listed bid vector. Each type pays the same as before, on average."""
     auction, entries = mechanism.auction, mechanism.entries
+    judges = _judges(auction, bidder)
+
+    def judged(point: Point) -> Point:
+        return (*point[:bidder], judges[point[bidder]], *point[bidder + 1 :])
+
     received: dict[Point, Fraction] = {}
     for point, entry in entries.items():
         chances, lots = zip(*entry.option(bidder).lottery, strict=True)
-        values = auction.market.values_at(bidder, auction.bids_at(point), lots)
+        values = auction.market.values_at(bidder, auction.bids_at(judged(point)), lots)
         received[point] = sum(map(operator.mul, chances, values), Fraction(0))
     rows: dict[int, list[tuple[Point, int]]] = defaultdict(list)
     for point, weight in zip(auction.support.tolist(), auction.joint.weights.tolist(), strict=True):
