@@ -19,7 +19,9 @@ lint: $(VENV)/.developing
 	PATH="$(abspath $(BIN)):$$PATH" bash .ci/lint
 
 bench: $(VENV)/.developing
-	$(BIN)/python benchmarks/run.py
+	for part in run designs audits symmetric independent learning continuous; do \
+		$(BIN)/python benchmarks/$$part.py || status=1; \
+	done; exit $${status:-0}
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

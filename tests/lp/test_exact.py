@@ -86,7 +86,7 @@ def test_rotations_alone_are_not_symmetry():
 
 
 @pytest.mark.parametrize("bidders", [2, 3])
-def test_large_priors_take_the_fast_paths_to_myersons_revenue(bidders):
+def test_large_listed_priors_give_myersons_revenue(bidders):
     top = {2: 80, 3: 16}[bidders]
     virtual = sum(
         (2 * v - top) * (v**bidders - (v - 1) ** bidders) for v in range(top // 2, top + 1)
