@@ -1,8 +1,5 @@
 #!/usr/bin/env python3
-"""Time audits of 100,000 profiles, each as a whole process. It exits 1 if one takes 10 s.
-
-The optimum that an audit is compared with has a time limit of its own, and is left out here.
-"""
+"""Time audits of 100,000 profiles, each as a whole process. It exits 1 if one takes 10 s."""
 
 import sys
 
@@ -31,7 +28,7 @@ TOLERANT = "import subprocess, sys; sys.exit(subprocess.call(sys.argv[1:]) > 1)"
 def audits():
     met = []
     for name, (text, mechanism) in AUDITS.items():
-        command = AUC, "audit", saved(text), "--mechanism", mechanism, "--time-limit", 0
+        command = AUC, "audit", saved(text), "--mechanism", mechanism
         met.append(within(name, measured(sys.executable, "-c", TOLERANT, *command), 10))
     return all(met)
 

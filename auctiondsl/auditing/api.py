@@ -20,6 +20,7 @@ from auctiondsl.language.syntax.parser import parse_formula
 from auctiondsl.language.syntax.source import Source
 from auctiondsl.lp.backends.choosing import backend
 from auctiondsl.mechanisms.mechanism import Mechanism
+from auctiondsl.methods.choosing import choose
 from auctiondsl.problem.auction import DESIGN_FEATURES, Auction, require_auction
 from auctiondsl.problem.rules import REVENUE, Linear, Term
 from auctiondsl.solution import solve
@@ -27,6 +28,9 @@ from auctiondsl.watch import Progress, Watch, require_seconds
 
 #: Seconds for the optimum, unless the user says otherwise. The audit itself has no time limit.
 _SECONDS = 5.0
+#: With more profiles, even a stopped search takes long to check, unless its method is one of these.
+_FEW_PROFILES = 20_000
+_QUICK_METHODS = ("prices", "myerson", "reduced-form")
 #: About as many profiles as a function or a stored mechanism is run on in ten seconds.
 _ONE_BY_ONE = 200_000
 
@@ -101,7 +105,7 @@ def audit(
     - A function from a tuple of bids to `(shares, payments)`, or to a list of `Outcome`s.
     - A data frame with the columns `bid_NAME`, `share_NAME` and `payment_NAME` for each bidder.
 
-    The time limit is for the optimum that it is compared with, and is 5 seconds by default.
+    The time limit is for the optimum that it is compared with, and is a few seconds by default.
     """
     require_auction(auction).require_known("an audit", *DESIGN_FEATURES)
     watch = Watch(None, progress)
@@ -120,7 +124,7 @@ def audit(
     linears = REVENUE.linear, Linear.of({Term("welfare"): 1}), auction.objective.linear
     revenue, welfare, objective = map(conduct.expected, linears)
     regret = lie.gain if lie else Fraction(0)
-    optimum = _optimum(auction, _SECONDS if time_limit is None else time_limit, options)
+    optimum = _optimum(auction, time_limit, options)
     return Audit(
         auction,
         found,
@@ -169,8 +173,14 @@ def _conduct(given: Any, profiles: Profiles, watch: Watch, options: dict[str, An
 
 
 def _optimum(
-    auction: Auction, seconds: float, options: dict[str, Any]
+    auction: Auction, seconds: float | None, options: dict[str, Any]
 ) -> tuple[tuple[Fraction, Fraction] | None, str]:
+    if seconds is None and auction.prior.size <= _FEW_PROFILES:
+        seconds = _SECONDS
+    elif seconds is None and choose(auction).name in _QUICK_METHODS:
+        seconds = _SECONDS / 2
+    if seconds is None:
+        return None, "the optimum of so large an auction is sought only if you give a time limit"
     if not seconds:
         return None, "the optimum was not sought"
     try:

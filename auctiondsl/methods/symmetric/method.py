@@ -1,5 +1,7 @@
 """When every order of the bidders is as good as any other."""
 
+from contextlib import suppress
+
 from auctiondsl.errors import LimitError
 from auctiondsl.methods.method import Findings, Method, Request
 from auctiondsl.methods.symmetric.multisets import Exchangeable, exchangeable, how_many
@@ -10,6 +12,8 @@ from auctiondsl.problem.auction import Auction
 FEW_BIDS = 10_000
 #: The same for prices on one item, whose program is far smaller, and is folded already.
 FEW_BIDS_BY_PRICES = 1_000_000
+#: Up to this many bids, a simple auction is listed in a second or two after a search has stopped.
+_FEW_TO_LIST = 10_000
 #: Prices beat multisets until there are about this many of their seats for each of these.
 _PRICES_ADVANTAGE = 100
 
@@ -23,16 +27,29 @@ def folded_prior(auction: Auction, who: str) -> Exchangeable:
     raise auction.refused(f"{who} needs a prior that is the same in every order of the bidders")
 
 
+def _with_listed_simple_auctions(found: Findings, auction: Auction, request: Request) -> Findings:
+    """Some simple auctions take the bidders in order, and so have no form on multisets."""
+    if found.stopped and _listed_seats(auction) <= _FEW_TO_LIST:
+        from auctiondsl.methods.master.fallbacks import simple_mechanisms
+        from auctiondsl.methods.master.seats import Seats
+
+        with request.watch.grace(), suppress(LimitError):
+            found.mechanisms += simple_mechanisms(Seats(auction), request.watch)
+    return found
+
+
 def _search(auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.symmetric.search import search_multisets
 
-    return search_multisets(folded_prior(auction, "the method symmetric"), request)
+    found = search_multisets(folded_prior(auction, "the method symmetric"), request)
+    return _with_listed_simple_auctions(found, auction, request)
 
 
 def _search_and_unfold(auction: Auction, request: Request) -> Findings:
     from auctiondsl.methods.symmetric.unfolding import search_and_unfold
 
-    return search_and_unfold(folded_prior(auction, "the method unfolded"), request)
+    found = search_and_unfold(folded_prior(auction, "the method unfolded"), request)
+    return _with_listed_simple_auctions(found, auction, request)
 
 
 def _seats(prior: Exchangeable) -> int:

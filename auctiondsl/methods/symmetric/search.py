@@ -15,6 +15,7 @@ from auctiondsl.methods.symmetric.bound import SymmetricProof
 from auctiondsl.methods.symmetric.mechanism import ONE, ZERO, Award, Ruling, SymmetricMechanism
 from auctiondsl.methods.symmetric.multisets import Exchangeable, Multiset, present, without
 from auctiondsl.methods.symmetric.seats import MultisetSeats, supply_of
+from auctiondsl.methods.symmetric.simple import simple_on_multisets
 from auctiondsl.methods.symmetric.symmetry import PerBidder, most_served
 from auctiondsl.problem.auction import Auction
 from auctiondsl.problem.priors.finite import Independent
@@ -38,7 +39,8 @@ class MultisetSearch(TableSearch):
         kinds = range(len(self._prior.types) if most > 0 else 0)
         bound = IncentiveProof((Leaf(tuple((Incentive(0, k, None, None), most) for k in kinds)),))
         no_sale = SymmetricMechanism(auction, dict.fromkeys(multisets, Ruling(((ONE, ()),), {})))
-        return [no_sale, *_second_price(self._prior, multisets)], bound
+        simple = list(simple_on_multisets(self._seats)) or _second_price(self._prior, multisets)
+        return [*simple, no_sale], bound
 
 
 def _second_price(prior: Exchangeable, multisets: list[Multiset]) -> Iterator[SymmetricMechanism]:

@@ -11,6 +11,7 @@ from lying import assert_truthful, deal_table, probes
 
 import auctiondsl as ad
 from auctiondsl.mechanisms.performance import performance
+from auctiondsl.mechanisms.simple.named import simple_auction, simple_names
 from auctiondsl.methods.symmetric.multisets import exchangeable
 
 ROOT = Path(__file__).parents[3]
@@ -183,15 +184,24 @@ def test_a_procurement_is_told_in_costs():
     assert outcome.allocation == (0, 1, 0) and outcome.payments[1] >= 1
 
 
-def test_a_stopped_search_gives_a_second_price_and_the_welfare():
-    auction = ad.parse(CORRELATED.format(n=4))
-    solution = ad.solve(auction, method="symmetric", time_limit=0)
-    second = sum(chance * sorted(bids)[-2] for bids, chance in auction.joint.rows())
-    assert (solution.status, solution.revenue, solution.bound) == (
-        "bounded",
-        second,
-        auction.welfare,
-    )
+@pytest.mark.parametrize(
+    ("rules", "prior", "few"),
+    [
+        ("", "iid(weights { 1: 2, 2: 20, 3: 1, 9: 2 }, 3)", 0),
+        ("", "mixture { iid(uniform(1, 2, 9), 3): 1/2, iid(uniform(3, 2), 3): 1/2 }", 0),
+        ("valuation single-parameter\nfeasible units(2)", "iid(uniform(1..4), 3)", 0),
+        ("items 2\nvaluation additive", "iid(iid(uniform(1, 2), 2), 3)", 0),
+        ("items 2\nvaluation additive", "iid(uniform((1, 4), (4, 1)), 3)", 0),
+        ("items 2\nvaluation unit-demand", "iid(iid(uniform(1, 4), 2), 3)", 10**4),
+    ],
+)
+def test_a_stopped_search_earns_as_much_as_any_simple_auction(rules, prior, few, monkeypatch):
+    monkeypatch.setattr("auctiondsl.methods.symmetric.method._FEW_TO_LIST", few)
+    auction = ad.parse(f"bidders 3\n{rules}\nprior {prior}")
+    stopped = ad.solve(auction, method="symmetric", time_limit=0)
+    simple = (simple_auction(auction, name).mechanism for name in simple_names(auction))
+    assert max(mechanism.revenue() for mechanism in simple) <= stopped.revenue
+    assert stopped.stopped and stopped.bound == auction.welfare
 
 
 @pytest.mark.parametrize(
