@@ -103,3 +103,15 @@ def test_an_unfinished_tree_keeps_its_bound(monkeypatch):
     stopped = ad.solve(auction)
     assert stopped.stopped and len(stopped.certificate.proof.tree) > 1
     assert stopped.upper_bound < with_coins
+
+
+def test_a_stopped_reduced_form_offers_the_grand_bundle_where_that_is_best():
+    auction = ad.parse(
+        "bidders 2\nitems 2\nvaluation additive\nconcept bayesian\n"
+        "prior independent(uniform((1, 9), (9, 1), (5, 5)), iid(uniform(0, 1), 2))"
+    )
+    apart, together = (
+        simple_auction(auction, name).mechanism.revenue()
+        for name in ("selling_separately", "grand_bundle")
+    )
+    assert apart < together <= ad.solve(auction, method="reduced-form", time_limit=0).revenue

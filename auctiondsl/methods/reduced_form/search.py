@@ -19,7 +19,7 @@ from auctiondsl.methods.reduced_form.decomposition import ranking_for
 from auctiondsl.methods.reduced_form.mechanism import ReducedFormMechanism
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.methods.reduced_form.program import InterimProgram
-from auctiondsl.methods.reduced_form.start import FavouriteLots, near_lies, simple_mechanism
+from auctiondsl.methods.reduced_form.start import FavouriteLots, near_lies, simple_mechanisms
 from auctiondsl.problem.auction import Auction
 from auctiondsl.watch import Progress, Stopped
 
@@ -179,7 +179,7 @@ class _Search:
         scaled, guess = self._last or (None, None)
         if scaled and guess:
             proofs.append(self._program.proof(_rounded(guess.dual, scaled.dual_bits)))
-        return Findings([simple_mechanism(self._population)], proofs, stopped=True)
+        return Findings(list(simple_mechanisms(self._population)), proofs, stopped=True)
 
 
 def search(auction: Auction, request: Request) -> Findings:

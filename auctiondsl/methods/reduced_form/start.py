@@ -14,6 +14,9 @@ from auctiondsl.methods.reduced_form.mechanism import InterimOption, ReducedForm
 from auctiondsl.methods.reduced_form.population import Population
 from auctiondsl.methods.reduced_form.ranking import Ranking
 
+#: Positions in a population's lots.
+Lots = tuple[int, ...]
+
 ZERO, ONE = Fraction(0), Fraction(1)
 #: A group with no more types than this starts with all its lies.
 _FEW_TYPES = 16
@@ -40,10 +43,12 @@ def near_lies(values: Ints) -> Iterator[tuple[int, int]]:
 class FavouriteLots:
     """Myerson's auction of one unit, whose winner takes the lot that she likes best at its cost."""
 
-    def __init__(self, population: Population, unit: list[int]) -> None:
+    def __init__(self, population: Population, unit: list[int], together: bool = False) -> None:
+        """If `together`, the winner takes all of the lots."""
         self._population = population
-        #: For each type, her favourite lot and what it is worth to her above its cost.
-        self._picks = [self._pick(k, unit) for k in range(len(population))]
+        offers = [tuple(unit)] if together else [(lot,) for lot in unit]
+        #: For each type, what her favourite offer is worth to her above its cost, and its lots.
+        self._picks = [self._pick(k, offers) for k in range(len(population))]
         ranked = []
         for g, span in enumerate(population.spans):
             weights: Counter[Fraction] = Counter()
@@ -59,42 +64,51 @@ class FavouriteLots:
             weight = sum(population.weights[k] for k in types)
             self.levels.append(Level(-minus_g, types, weight, score))
 
-    def _pick(self, k: int, unit: list[int]) -> tuple[Fraction, int]:
+    def _pick(self, k: int, offers: list[Lots]) -> tuple[Fraction, Lots]:
         population = self._population
         stakes, values = population.stakes[population.group_of[k]], population.values[k]
         costs = [
             max(-gain / stakes.payment, ZERO) if stakes.payment > 0 else ZERO
             for gain in stakes.items
         ]
-        return max((values[lot] - costs[lot], lot) for lot in unit)
+        return max((sum((values[j] - costs[j] for j in lots), ZERO), lots) for lots in offers)
 
     def ranking(self) -> Ranking:
         served = [level.types for level in self.levels if level.reach > 0]
         cuts = (ZERO if k == types[-1] else ONE for types in served for k in types)
         return Ranking(tuple(itertools.chain.from_iterable(served)), tuple(cuts))
 
-    def sales(self) -> Iterator[tuple[int, int, Fraction, Fraction]]:
-        """Each type with her lot, her chance of it, and what she pays for it on average."""
+    def sales(self) -> Iterator[tuple[int, Lots, Fraction, Fraction]]:
+        """Each type with her lots, her chance of them, and what she pays on average."""
         population = self._population
         chances = self.ranking().chances(population)
         for span in population.spans:
             utility, below, last = ZERO, ZERO, ZERO
             for k in sorted(span, key=self._picks.__getitem__):
-                net, lot = self._picks[k]
+                net, lots = self._picks[k]
                 utility += (net - below) * last
-                yield k, lot, chances[k], chances[k] * population.values[k][lot] - utility
+                worth = sum(population.values[k][lot] for lot in lots)
+                yield k, lots, chances[k], chances[k] * worth - utility
                 below, last = net, chances[k]
 
 
-def simple_mechanism(population: Population) -> ReducedFormMechanism:
-    """Each unit is sold by itself. It is what a search that was stopped has to offer."""
+def _mechanism(population: Population, auctions: list[FavouriteLots]) -> ReducedFormMechanism:
+    """From the auction that awards each unit. One auction may award several."""
     chances = [[ZERO] * len(population.lots) for _ in population.types]
     payments = [ZERO] * len(population)
-    auctions = [FavouriteLots(population, unit) for unit in population.units]
-    for auction in auctions:
-        for k, lot, chance, payment in auction.sales():
-            chances[k][lot] = chance
+    for auction in dict.fromkeys(auctions):
+        for k, lots, chance, payment in auction.sales():
+            for lot in lots:
+                chances[k][lot] = chance
             payments[k] += payment
     options = tuple(map(InterimOption, map(tuple, chances), payments))
     rankings = tuple(auction.ranking() for auction in auctions)
     return ReducedFormMechanism(population.auction, options, rankings)
+
+
+def simple_mechanisms(population: Population) -> Iterator[ReducedFormMechanism]:
+    """What a search that was stopped has to offer: each unit sold by itself, and all as one."""
+    yield _mechanism(population, [FavouriteLots(population, unit) for unit in population.units])
+    if len(population.units) > 1:
+        bundle = FavouriteLots(population, list(range(len(population.lots))), together=True)
+        yield _mechanism(population, [bundle] * len(population.units))
