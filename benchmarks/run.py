@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measure everything in docs/reference/performance.md.
+"""Measure the races, commands, growth and sizes in docs/reference/performance.md.
 
     run.py [races] [targets] [growth] [sizes]
 

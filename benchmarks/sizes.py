@@ -1,4 +1,4 @@
-"""For each class, an auction near the largest that is proved within about a minute."""
+"""For each class, a large auction that is proved within about a minute."""
 
 from race import grid, two_items
 
