@@ -46,7 +46,7 @@ class FavouriteLots:
     def __init__(self, population: Population, unit: list[int], together: bool = False) -> None:
         """If `together`, the winner takes all of the lots."""
         self._population = population
-        offers = [tuple(unit)] if together else [(lot,) for lot in unit]
+        offers: list[Lots] = [tuple(unit)] if together else [(lot,) for lot in unit]
         #: For each type, what her favourite offer is worth to her above its cost, and its lots.
         self._picks = [self._pick(k, offers) for k in range(len(population))]
         ranked = []
