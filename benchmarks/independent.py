@@ -80,11 +80,12 @@ def solved(text, folder):
     return answer, seconds, usage.ru_maxrss / 2**20, proof.stat().st_size / 1000
 
 
-def main():
+def tabulate(cases):
+    """Print a row for each case. Return what was missed, as `sys.exit` takes it."""
     print("| auction | bidders | types each | time | memory | certificate |\n" + "| --- " * 6 + "|")
     missed = []
     with tempfile.TemporaryDirectory() as folder:
-        for name, bidders, types, text, target in CASES:
+        for name, bidders, types, text, target in cases:
             answer, seconds, gb, kb = solved(text, folder)
             figures = f"{seconds:.1f} s | {gb:.2f} GB | {kb:,.0f} kB"
             print(f"| {name} | {bidders:,} | {types:,} | {figures} |", flush=True)
@@ -94,4 +95,4 @@ def main():
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    sys.exit(tabulate(CASES))

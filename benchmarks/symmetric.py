@@ -6,10 +6,9 @@ Words on the command line pick the cases whose names hold one of them.
 """
 
 import sys
-import tempfile
 from pathlib import Path
 
-from independent import solved
+from independent import tabulate
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
@@ -67,20 +66,6 @@ CASES = [
 ]
 
 
-def main(words):
-    print("| auction | bidders | types each | time | memory | certificate |\n" + "| --- " * 6 + "|")
-    missed = []
-    with tempfile.TemporaryDirectory() as folder:
-        for name, bidders, types, text, target in CASES:
-            if words and not any(word in name for word in words):
-                continue
-            answer, seconds, gb, kb = solved(text, folder)
-            figures = f"{seconds:.1f} s | {gb:.2f} GB | {kb:,.0f} kB"
-            print(f"| {name} | {bidders:,} | {types:,} | {figures} |", flush=True)
-            if answer["status"] != "optimal" or seconds > (target or seconds):
-                missed.append(f"{name}, {bidders:,} bidders, {types:,} types")
-    return f"missed: {'; '.join(missed)}" if missed else 0
-
-
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    words = sys.argv[1:]
+    sys.exit(tabulate(c for c in CASES if not words or any(word in c[0] for word in words)))

@@ -53,7 +53,31 @@ class Takings(NamedTuple):
     received: Fraction
 
 
-class ScoreAuction(Mechanism):
+class OneWinner(Mechanism):
+    """A sale of one item with no coins, which is defined at any bids."""
+
+    @abstractmethod
+    def deal(self, bids: Profile) -> tuple[int, Fraction] | None:
+        """The winner and her price, if there is one."""
+
+    @abstractmethod
+    def totals(self) -> Totals: ...
+
+    @abstractmethod
+    def performance(self, prior: Joint | None = None) -> Performance: ...
+
+    def outcomes(self, bids: Profile) -> Iterator[Outcome]:
+        winner, price = self.deal(bids) or (None, ZERO)
+        yield sale(len(bids), winner, price, ONE)
+
+    def extended(self) -> Mechanism:
+        return self
+
+    def revenue(self, prior: Joint | None = None) -> Fraction:
+        return (self.performance(prior) if prior else self.totals()).revenue
+
+
+class ScoreAuction(OneWinner):
     """The highest score wins, and of equals the earlier bidder. A bid below its ladder cannot win.
 
     The winner pays the lowest price of her ladder at which she would still have won. That does not
@@ -83,23 +107,12 @@ class ScoreAuction(Mechanism):
         return [self._ranks[ladder][bisect_right(ladder.prices, bid)] for ladder, bid in pairs]
 
     def deal(self, bids: Profile) -> tuple[int, Fraction] | None:
-        """The winner and her price, if there is one."""
         ranked = self._ranked(bids)
         if not max(ranked):
             return None
         winner = ranked.index(max(ranked))
         earlier, later = max(ranked[:winner], default=0), max(ranked[winner + 1 :], default=0)
         return winner, self._price(winner, max(earlier, later), later > earlier)
-
-    def outcomes(self, bids: Profile) -> Iterator[Outcome]:
-        winner, price = self.deal(bids) or (None, ZERO)
-        yield sale(len(bids), winner, price, ONE)
-
-    def extended(self) -> Mechanism:
-        return self
-
-    def revenue(self, prior: Joint | None = None) -> Fraction:
-        return (self.performance(prior) if prior else self.totals()).revenue
 
     def totals(self) -> Totals:
         return weighted((self._under(part), chance) for part, chance in parts_of(self.auction))

@@ -3,7 +3,6 @@
 Where a rule leaves a tie, the earlier bidder wins and the lower price is chosen.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cache, cached_property
@@ -13,10 +12,8 @@ import numpy as np
 from auctiondsl.exact.numbers import Ints, Rationals, sums_by, times
 from auctiondsl.mechanisms.formulas import marginals
 from auctiondsl.mechanisms.ironing import ironed, revenue_curve
-from auctiondsl.mechanisms.mechanism import Mechanism, Outcome
 from auctiondsl.mechanisms.performance import Performance
-from auctiondsl.mechanisms.prices import sale
-from auctiondsl.mechanisms.scores import Ladder, ScoreAuction
+from auctiondsl.mechanisms.scores import Ladder, OneWinner, ScoreAuction
 from auctiondsl.mechanisms.simple.top_two import TopTwo, ranked_bids, runner_up
 from auctiondsl.mechanisms.totals import Totals
 from auctiondsl.problem.auction import Auction
@@ -27,7 +24,7 @@ ZERO, ONE = Fraction(0), Fraction(1)
 
 
 @dataclass(frozen=True)
-class SecondPrice(Mechanism):
+class SecondPrice(OneWinner):
     """The highest bid wins if it reaches the reserve, and pays the reserve or the next bid."""
 
     auction: Auction = field(repr=False)
@@ -38,20 +35,9 @@ class SecondPrice(Mechanism):
         return cls(auction, TopTwo(auction).best_reserve())
 
     def deal(self, bids: Profile) -> tuple[int, Fraction] | None:
-        """The winner and her price, if there is one."""
         winner = bids.index(max(bids))
         price = max([self.reserve, *bids[:winner], *bids[winner + 1 :]])
         return (winner, price) if bids[winner] >= price else None
-
-    def outcomes(self, bids: Profile) -> Iterator[Outcome]:
-        winner, price = self.deal(bids) or (None, ZERO)
-        yield sale(len(bids), winner, price, ONE)
-
-    def extended(self) -> Mechanism:
-        return self
-
-    def revenue(self, prior: Joint | None = None) -> Fraction:
-        return (self.performance(prior) if prior else self.totals()).revenue
 
     def totals(self) -> Totals:
         return TopTwo(self.auction, self.reserve).second_price(self.reserve)

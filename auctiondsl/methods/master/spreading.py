@@ -17,6 +17,14 @@ from auctiondsl.problem.auction import Auction
 _SMALL = 1_000
 
 
+def rate_and_fee(paid: Fraction, worth: Fraction) -> tuple[Fraction, Fraction]:
+    """How a type pays `paid` on average: a part of the value that she receives, or a flat fee.
+
+    The fee is for a type that gets nothing, or is paid for what she is glad to get.
+    """
+    return (paid / worth, Fraction(0)) if paid * worth > 0 else (Fraction(0), paid)
+
+
 def _judges(auction: Auction, bidder: int) -> list[int]:
     """Whose values each type's payments follow: her own, or the nearest if hers are all 0.
 
@@ -51,11 +59,8 @@ def _spread_for(mechanism: TableMechanism, bidder: int) -> dict[Point, Fraction]
     for own, likely in rows.items():
         paid = sum(weight * entries[point].payments[bidder] for point, weight in likely)
         worth = sum(weight * received[point] for point, weight in likely)
-        # A type that gets nothing, or is paid for what she is glad to get, has a flat fee.
-        if paid * worth > 0:
-            rate[own], fee[own] = Fraction(paid, worth), Fraction(0)
-        else:
-            rate[own], fee[own] = Fraction(0), Fraction(paid, sum(weight for _, weight in likely))
+        mass = sum(weight for _, weight in likely)
+        rate[own], fee[own] = rate_and_fee(Fraction(paid, mass), Fraction(worth, mass))
     return {p: rate[p[bidder]] * value + fee[p[bidder]] for p, value in received.items()}
 
 

@@ -22,8 +22,7 @@ from auctiondsl.methods.symmetric.bound import (
 from auctiondsl.methods.symmetric.mechanism import Award, Awards, Ruling, SymmetricMechanism
 from auctiondsl.methods.symmetric.mechanism_check import checked_symmetric
 from auctiondsl.methods.symmetric.multisets import Multiset, present
-from auctiondsl.methods.symmetric.symmetry import FEATURES
-from auctiondsl.problem.auction import Auction
+from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 
 
 class _Reader:
@@ -156,7 +155,7 @@ MECHANISMS: tuple[MechanismKind[Any], ...] = (
         read=lambda auction, value: _Reader(auction).mechanism(value),
         write=lambda auction, mechanism: _Writer(auction).mechanism(mechanism),
         check=checked_symmetric,
-        knows=FEATURES,
+        knows=DESIGN_FEATURES,
     ),
 )
 
@@ -169,6 +168,6 @@ PROOFS: tuple[ProofKind[Any], ...] = (
         write=lambda auction, proof: _Writer(auction).proof(proof),
         check=lambda auction, proof: fraction(symmetric_bound(auction, proof)),
         payments_left=payments_left,
-        knows=FEATURES,
+        knows=DESIGN_FEATURES,
     ),
 )

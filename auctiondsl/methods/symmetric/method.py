@@ -5,8 +5,8 @@ from contextlib import suppress
 from auctiondsl.errors import LimitError
 from auctiondsl.methods.method import Findings, Method, Request
 from auctiondsl.methods.symmetric.multisets import Exchangeable, exchangeable, how_many
-from auctiondsl.methods.symmetric.symmetry import FEATURES, lacking
-from auctiondsl.problem.auction import Auction
+from auctiondsl.methods.symmetric.symmetry import lacking
+from auctiondsl.problem.auction import DESIGN_FEATURES, Auction
 
 #: Up to this many bids in all its profiles, an auction keeps its listed certificate.
 FEW_BIDS = 10_000
@@ -94,11 +94,11 @@ def _unfolding_pays(auction: Auction) -> bool:
 
 
 METHODS = (
-    Method(name="symmetric", search=_search, knows=FEATURES, needs=lacking, pays=_pays),
+    Method(name="symmetric", search=_search, knows=DESIGN_FEATURES, needs=lacking, pays=_pays),
     Method(
         name="unfolded",
         search=_search_and_unfold,
-        knows=FEATURES,
+        knows=DESIGN_FEATURES,
         needs=lacking,
         pays=_unfolding_pays,
         listed=True,

@@ -9,10 +9,11 @@ from auctiondsl.certificates.proofs import Incentive, IncentiveProof, Leaf
 from auctiondsl.mechanisms.mechanism import Mechanism
 from auctiondsl.methods.master.search import TableSearch
 from auctiondsl.methods.master.seats import Seats
+from auctiondsl.methods.master.spreading import rate_and_fee
 from auctiondsl.methods.master.supply import Supply
 from auctiondsl.methods.method import Findings, Request
 from auctiondsl.methods.symmetric.bound import SymmetricProof
-from auctiondsl.methods.symmetric.mechanism import ONE, ZERO, Award, Ruling, SymmetricMechanism
+from auctiondsl.methods.symmetric.mechanism import ONE, Award, Ruling, SymmetricMechanism
 from auctiondsl.methods.symmetric.multisets import Exchangeable, Multiset, present, without
 from auctiondsl.methods.symmetric.seats import MultisetSeats, supply_of
 from auctiondsl.methods.symmetric.simple import simple_on_multisets
@@ -80,11 +81,10 @@ def _with_even_shadow_prices(auction: Auction, proof: IncentiveProof) -> Symmetr
 
 def _spread(mechanism: SymmetricMechanism) -> SymmetricMechanism:
     """Each type pays as before on average, now in proportion to the value that she receives."""
-    terms = []
-    for kind, own in enumerate(mechanism.by_type()):
-        worth, paid = mechanism.received(kind, own.average), own.average.price
-        # A type that gets nothing, or is paid for what she is glad to get, has a flat fee.
-        terms.append((paid / worth, ZERO) if paid * worth > 0 else (ZERO, paid))
+    terms = [
+        rate_and_fee(own.average.price, mechanism.received(kind, own.average))
+        for kind, own in enumerate(mechanism.by_type())
+    ]
     rulings = {}
     for bids, ruling in mechanism.rulings.items():
         payments = {}

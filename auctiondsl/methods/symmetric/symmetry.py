@@ -13,19 +13,6 @@ from auctiondsl.problem.markets.valuations import Items
 from auctiondsl.problem.rules import Linear, Term
 from auctiondsl.problem.types import Lot, Type
 
-#: The `Auction.features` that mechanisms and proofs on multisets were written for.
-FEATURES = (
-    "valuation general",
-    "objective",
-    "require",
-    "budget",
-    "payments forbidden",
-    "lies",
-    "procurement",
-    "participation none",
-    "feasible with items",
-)
-
 
 def _generators(bidders: int) -> list[list[int]]:
     """One swap and one rotation, which generate every order of the bidders."""
